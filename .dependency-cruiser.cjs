@@ -4,7 +4,7 @@ const rows = [
   ['utilities'],
   ['manager', 'extract', 'replicat', 'collector', 'ggsci'],
   ['commands'],
-  ['tacl'],
+  ['tacl', 'postgres'],
   ['runtime'],
   ['mapping'],
   ['nsk-emulator'],

@@ -29,7 +29,7 @@ const { outputFiles, metafile } = await build({
   platform: 'node',
   format: 'esm',
   target: 'node20',
-  external: ['msgpackr-extract'],
+  external: ['msgpackr-extract', 'pg-native'],
   alias: { lmdb: './scripts/lmdb.js', 'string-width': './scripts/string-width.js' },
   banner: { js: banner },
   metafile: true,

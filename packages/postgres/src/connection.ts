@@ -1,0 +1,143 @@
+import { finished } from 'node:stream/promises';
+import { Fault } from '@trailgate/diagnostics';
+import type { Client, ClientConfig } from 'pg';
+import { connectingFault, statementFault } from './errors.ts';
+
+export interface DatabaseAddress {
+  /** `postgresql://user@host:port/database`. What it leaves out, the PG* variables give. */
+  readonly url: string;
+  /** Each outranks the URL's own. */
+  readonly user?: string | undefined;
+  readonly password?: string | undefined;
+}
+
+export interface ConnectOptions {
+  /** What pg_stat_activity shows. */
+  readonly application: string;
+  /** Takes replication commands too, and in return no bound values. */
+  readonly replication?: boolean;
+}
+
+/** Every value travels as its text, so that none is rounded on the way. */
+export type SqlValue = string | null;
+export type Row = Readonly<Record<string, SqlValue>>;
+/** A Buffer is sent in its type's binary form, and a list as an array. */
+export type BoundValue = SqlValue | number | Buffer | readonly SqlValue[];
+
+const CONNECT_TIMEOUT_MS = 15_000;
+const KEEP_ALIVE_MS = 15_000;
+
+/** One spelling for each value, whatever the server, the database or the role prefers. */
+const SESSION_SETTINGS = `
+  SET client_encoding = 'UTF8';
+  SET standard_conforming_strings = on;
+  SET DateStyle = 'ISO, YMD';
+  SET IntervalStyle = postgres;
+  SET TimeZone = 'UTC';
+  SET extra_float_digits = 3;
+  SET bytea_output = hex;
+  SET lc_monetary = 'C'`;
+
+/** One session. Its methods throw a SqlError or a ConnectionLost. */
+export class Connection {
+  private constructor(
+    /** For streams. Pass what it throws through `faultOf`. */
+    readonly client: Client,
+    /** The database's URL with no password, for messages. */
+    readonly name: string,
+  ) {}
+
+  /** Throws a ConnectionLost if trying again may help, and otherwise a Fault. */
+  static async open(address: DatabaseAddress, options: ConnectOptions): Promise<Connection> {
+    // Only now, so that a program that never connects does not load the driver.
+    const { Client } = await import('pg');
+    const client: Client = new Client({
+      ...(await configOf(address, () => storedPassword(client))),
+      fallback_application_name: options.application,
+      ...(options.replication && { replication: 'database' }),
+      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+      keepAlive: true,
+      keepAliveInitialDelayMillis: KEEP_ALIVE_MS,
+      types: { getTypeParser: () => (text: string) => text },
+    });
+    // A connection that breaks while idle fails its next statement, which is soon enough.
+    client.on('error', () => undefined);
+    const name = `postgresql://${client.user}@${client.host}:${client.port}/${client.database}`;
+    const connection = new Connection(client, name);
+    try {
+      await client.connect();
+      await client.query(SESSION_SETTINGS);
+    } catch (error) {
+      connection.destroy();
+      throw error instanceof Fault ? error.at(name) : connectingFault(error, name);
+    }
+    return connection;
+  }
+
+  /** With no `values`, `sql` may be several statements, and the rows are those of the last. */
+  async query<R = Row>(sql: string, values?: readonly BoundValue[]): Promise<R[]> {
+    const results = await this.guarded(this.client.query(sql, values && [...values]));
+    return ([results].flat().at(-1)?.rows ?? []) as R[];
+  }
+
+  /** Runs a `COPY ... FROM STDIN`, and says how many rows it took. */
+  async copyIn(sql: string, data: Buffer): Promise<number> {
+    const { from } = await import('pg-copy-streams');
+    const stream = this.client.query(from(sql));
+    await this.guarded(finished(stream.end(data)));
+    return stream.rowCount;
+  }
+
+  faultOf(error: unknown): Fault {
+    return error instanceof Fault ? error : statementFault(error, this.name);
+  }
+
+  /** Says goodbye. What is not committed is undone. */
+  close(): Promise<void> {
+    return this.client.end();
+  }
+
+  /** Breaks the connection off, so that a statement under way throws. */
+  destroy(): void {
+    this.client.connection.stream.destroy();
+  }
+
+  private async guarded<T>(running: Promise<T>): Promise<T> {
+    try {
+      return await running;
+    } catch (error) {
+      throw this.faultOf(error);
+    }
+  }
+}
+
+async function configOf(
+  { url, user, password }: DatabaseAddress,
+  stored: () => Promise<string>,
+): Promise<ClientConfig> {
+  const { parse, toClientConfig } = await import('pg-connection-string');
+  const remedy = 'Write it as postgresql://user@host:port/database.';
+  // No message quotes the URL, which may hold a password.
+  if (!/^postgres(ql)?:\/\//i.test(url)) {
+    throw new Fault('bad-url', 'the URL of the database is not a PostgreSQL URL', { remedy });
+  }
+  try {
+    const config = toClientConfig(parse(url, { useLibpqCompat: true }));
+    const secret = password || config.password || process.env.PGPASSWORD || stored;
+    return { ...config, user: user ?? config.user, password: secret };
+  } catch (error) {
+    const problem = `the URL of the database cannot be used: ${(error as Error).message}`;
+    throw new Fault('bad-url', problem, { remedy });
+  }
+}
+
+async function storedPassword({ host, port, database, user }: Client): Promise<string> {
+  const { default: pgpass } = await import('pgpass');
+  const password = await new Promise<string | undefined>((found) =>
+    pgpass({ host, port, database, user }, found),
+  );
+  if (password !== undefined) return password;
+  throw new Fault('postgres-refused', 'the server asks for a password', {
+    remedy: 'Give it in LOGON, PGPASSWORD or ~/.pgpass.',
+  });
+}
