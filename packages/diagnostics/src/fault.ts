@@ -1,3 +1,5 @@
+import { withoutUrlPasswords } from './secrets.ts';
+
 /** A spot in a text that a user wrote. Lines and columns count from 1. */
 export interface Place {
   readonly file: string;
@@ -23,16 +25,22 @@ export interface FaultDetails {
  * `EXTCARD:4:1: unknown parameter RMTRAIL (event 101). Did you mean RMTTRAIL?`
  */
 export class Fault extends Error {
+  readonly problem: string;
+  readonly details: FaultDetails;
+
   /**
    * @param code names the kind of fault for programs, in kebab case
    * @param problem says what is wrong, starting in lower case, with no full stop
    */
   constructor(
     readonly code: string,
-    readonly problem: string,
-    readonly details: FaultDetails = {},
+    problem: string,
+    details: FaultDetails = {},
   ) {
-    super(compose(problem, details), { cause: details.cause });
+    super(withoutUrlPasswords(compose(problem, details)), { cause: details.cause });
+    this.problem = withoutUrlPasswords(problem);
+    const { remedy } = details;
+    this.details = remedy ? { ...details, remedy: withoutUrlPasswords(remedy) } : details;
   }
 
   /** The same fault at `place`. A place that it had already becomes part of the problem. */

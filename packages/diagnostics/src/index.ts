@@ -7,5 +7,6 @@ export {
   type FaultDetails,
   type Place,
 } from './fault.ts';
+export { maskerOf, passwordsIn, withoutSecrets, withoutUrlPasswords } from './secrets.ts';
 export { didYouMean } from './suggestion.ts';
 export { decodeText, oneLine } from './text.ts';

@@ -1,10 +1,11 @@
-import { Fault } from '@trailgate/diagnostics';
+import { Fault, withoutUrlPasswords } from '@trailgate/diagnostics';
 
 /** A fault's message; for any other error, which is a bug, its stack. */
 export function describeError(error: unknown): string {
   const fault = asFault(error);
   if (fault) return fault.message;
-  return `internal error: ${error instanceof Error ? (error.stack ?? error.message) : String(error)}`;
+  const text = error instanceof Error ? (error.stack ?? error.message) : String(error);
+  return `internal error: ${withoutUrlPasswords(text)}`;
 }
 
 const HOST_PROBLEMS: Record<string, [problem: string, remedy: string]> = {

@@ -1,4 +1,4 @@
-import { didYouMean, Fault, type Place } from '@trailgate/diagnostics';
+import { didYouMean, Fault, maskerOf, passwordsIn, type Place } from '@trailgate/diagnostics';
 import { KEYWORD, listed, Scanner, WORD, type Context } from '../syntax/scanner.ts';
 import { NO_EFFECT, notSupported } from '../syntax/status.ts';
 import { withoutComments } from '../text/lexical.ts';
@@ -21,9 +21,16 @@ export function parseCommand(
   try {
     return readCommand(text, place ?? NOWHERE, host);
   } catch (error) {
-    if (place || !(error instanceof Fault)) throw error;
-    throw new Fault(error.code, error.problem, { ...error.details, place: undefined });
+    if (!(error instanceof Fault)) throw error;
+    const { code, problem, details } = error;
+    const mask = maskerOf(passwordsIn(text).flatMap(wordsOfPassword));
+    throw new Fault(code, mask(problem), { ...details, place: place && details.place });
   }
+}
+
+/** A fault may quote any word of a password that was misread. */
+function wordsOfPassword(password: string): string[] {
+  return [password, ...password.split(/\W+/)];
 }
 
 /** Reads the `text` of a request again, in the process that it was sent to. */
@@ -42,8 +49,9 @@ function readCommand(
   start: Place,
   { define }: Pick<Context, 'define'>,
 ): Command | undefined {
-  // HELP COMMENT asks about the word that would otherwise hide itself.
-  const visible = /^\s*HELP\s+COMMENT\s*$/i.test(text) ? text : withoutComments(text);
+  // HELP COMMENT asks about the word that would otherwise hide itself. A password may hold "--".
+  const hasNoComment = /^\s*(HELP\s+COMMENT\s*$|ENCRYPT\b)/i.test(text);
+  const visible = hasNoComment ? text : withoutComments(text);
   const context = { subject: 'the command', define, remark: refuse };
   const scanner = new Scanner(Passage.of(visible.trimEnd().replace(/;$/, ''), start), context);
   if (scanner.done) return undefined;

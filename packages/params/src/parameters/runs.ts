@@ -1,9 +1,9 @@
 // Which group a file belongs to, and where a run starts and ends.
-import { keywordOr, oneOf } from '../syntax/combinators.ts';
+import { keywordOr, oneOf, shownAs } from '../syntax/combinators.ts';
 import { fileName, groupName, identifier, trailName } from '../syntax/names.ts';
 import { flag, inert, options, required } from '../syntax/options.ts';
 import { seconds, timestamp } from '../syntax/times.ts';
-import { positiveCount, quoted, user, value } from '../syntax/values.ts';
+import { positiveCount, quoted, value } from '../syntax/values.ts';
 import { BOTH, EXTRACT, parameter, REPLICAT, variants } from './declaration.ts';
 
 const load = {
@@ -18,6 +18,11 @@ const connectionUrl = value(
   (url) => (/^postgres(ql)?:\/\//i.test(url) ? url : undefined),
   /\S+/y,
 );
+
+/** `255,255`, or a name in its own letter case, which a database may go by. */
+const logonUser = value('user', (name) => name || undefined, /\d+,\d+\b|[^\s,;&]+/y);
+export const password = value('password', (given) => given || undefined, /[^\s,]+/y);
+export const passwordKey = keywordOr(['DEFAULT'], shownAs('<key name>', identifier));
 
 export const RUN_PARAMETERS = [
   parameter('EXTRACT', EXTRACT, 'built', {
@@ -61,14 +66,11 @@ export const RUN_PARAMETERS = [
     summary: 'Sets the longest time between two checkpoints.',
     syntax: { ms: seconds },
   }),
-  parameter('LOGON', BOTH, 'planned', {
-    summary: 'Runs the process as another user.',
+  parameter('LOGON', BOTH, 'built', {
+    summary: 'Names the user that the process works as, and the password for a database.',
     syntax: {
-      user,
-      options: options({
-        PASSWORD: value('password', (password) => password, /[^\s,]+/y),
-        ENCRYPTKEY: keywordOr(['DEFAULT'], identifier),
-      }),
+      user: logonUser,
+      options: options({ PASSWORD: password, ENCRYPTKEY: passwordKey }),
     },
   }),
   parameter('CUSEREXIT', BOTH, 'built', {

@@ -4,6 +4,7 @@ import { Mapper } from '@trailgate/mapping';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { Statement } from '@trailgate/params';
 import { aheadOfSourceMs } from '../link/clocks.ts';
+import { logonOf, type Logon } from '../logon.ts';
 import {
   faultsOfEntries,
   hostEnvironment,
@@ -30,6 +31,7 @@ export interface GroupContext<K extends Kind> extends Life {
   readonly groups: Groups;
   readonly group: Group;
   readonly statements: readonly Statement<K>[];
+  readonly logon: Logon | undefined;
   /** CHECKPARAMS: the group must check what it can, touch nothing, and stop. */
   readonly checksOnly: boolean;
   readonly mapper: Mapper;
@@ -58,7 +60,8 @@ export function openGroup<K extends Kind>(
   if (oneTime) requireSpecialRun(oneTime, statements);
   else checkOwner(added, statements);
   const group = withSource(node, added, statements);
-  const mapper = checkedMapper(node, group, statements, journal);
+  const logon = logonOf(node, statements);
+  const mapper = checkedMapper(node, group, statements, journal, logon);
   const checksOnly = statements.some(({ name }) => name === 'CHECKPARAMS');
   const lag = new LagStatistics(
     life.nowMs,
@@ -68,7 +71,7 @@ export function openGroup<K extends Kind>(
   for (const each of statements as readonly Statement[])
     if (each.name === 'LAGSTATS') lag.start(each.lag);
   const statistics = new Statistics(lag, life.nowMs);
-  return { ...life, node, groups, group, statements, checksOnly, mapper, statistics };
+  return { ...life, node, groups, group, statements, logon, checksOnly, mapper, statistics };
 }
 
 function withSource(node: Node, group: Group, statements: readonly Statement[]): Group {
@@ -82,10 +85,12 @@ function checkedMapper(
   group: Group,
   statements: readonly Statement[],
   journal: Journal,
+  logon: Logon | undefined,
 ): Mapper {
   const trail = trailOf(group);
   const mapper = new Mapper(statements, {
     ...hostEnvironment(group.name),
+    ...(logon && { userName: logon.user }),
     ...layoutsOn(node),
     ...sourceClockOf(node, group),
     trailFile: trail && !nodeOf(trail) ? trailFilesOf(node, trail) : undefined,

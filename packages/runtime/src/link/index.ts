@@ -10,3 +10,4 @@ export { aheadOfSourceMs, peerAheadMs } from './clocks.ts';
 export * from './collector-flags.ts';
 export { Traffic } from './traffic.ts';
 export { KeptTrail, type TrailTerms } from '../retention/kept-trail.ts';
+export { encryptPassword, logonOf, type Logon } from '../logon.ts';
