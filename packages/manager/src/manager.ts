@@ -1,8 +1,6 @@
 import { Fault } from '@trailgate/diagnostics';
-import { isAlive, kill, type Node } from '@trailgate/nsk-emulator';
+import { isAlive, type Node } from '@trailgate/nsk-emulator';
 import {
-  aborted,
-  contact,
   ensureStarted,
   Groups,
   launch,
@@ -10,23 +8,17 @@ import {
   newCollectorRunId,
   Runs,
   started,
-  titleOf,
   type Connection,
   type Handlers,
-  type Launch,
   type Life,
-  type Run,
   type Service,
 } from '@trailgate/runtime';
-import { BackoutWatch } from './backout-watch.ts';
 import { collectorArguments } from './collector-arguments.ts';
-import { HealthChecks } from './health-checks.ts';
+import { dutiesOf } from './duties.ts';
+import { groupLaunch, restart } from './launches.ts';
+import { Rota } from './rota.ts';
 import type { ManagerSettings } from './settings.ts';
 import { Supervisor } from './supervisor.ts';
-
-const SUPERVISE_INTERVAL_MS = 200;
-const BACKOUT_INTERVAL_MS = 1000;
-const HEALTH_INTERVAL_MS = 10_000;
 
 /** Starts daemons on request, and keeps them running. They outlive it, and its successor adopts them. */
 export class Manager implements Service {
@@ -60,47 +52,24 @@ export class Manager implements Service {
   }
 
   async run(): Promise<void> {
-    const { node, runs } = this;
-    const { journal, stopping } = this.life;
+    const { node, runs, groups, settings } = this;
+    const { journal, nowMs, stopping } = this.life;
+    const office = { node, runs, groups, journal, nowMs, settings };
     const supervisor = new Supervisor({
-      runs,
-      journal,
-      nowMs: Date.now,
+      ...office,
       isAlive,
-      restart: (run, retriesAtMs) => this.restart(run, retriesAtMs),
+      restart: (run, retriesAtMs) => restart(office, run, retriesAtMs),
     });
-    const health = new HealthChecks({
-      journal,
-      kill,
-      ping: async (run) => (await contact(node, run)).close(),
-    });
-    const backouts = new BackoutWatch(node, journal);
     supervisor.adopt();
-    const timers = [
-      setInterval(() => supervisor.look(), SUPERVISE_INTERVAL_MS),
-      setInterval(() => void backouts.look(), BACKOUT_INTERVAL_MS),
-      setInterval(() => void health.check(supervisor.children()), HEALTH_INTERVAL_MS),
-    ];
-    await aborted(stopping);
-    timers.forEach(clearInterval);
+    await new Rota(dutiesOf(office, supervisor), journal).run(stopping);
   }
 
   private async startGroup(name: string): Promise<{ text: string }> {
-    const id = titleOf(this.groups.get(name));
-    const launching = groupLaunch(id, { startedBy: 'operator', retriesAtMs: [] });
-    const { run, wasActive } = await ensureStarted(this.node, launching);
-    const { status, reason } = run;
+    const wanted = groupLaunch(this.groups.get(name));
+    const { run, wasActive } = await ensureStarted(this.node, wanted);
+    const { id, status, reason } = run;
     if (status === 'STOPPED') return { text: `${id} stopped${reason ? `: ${reason}` : ''}.` };
     return { text: wasActive ? `${id} is already running.` : `${id} started.` };
-  }
-
-  /** Unless STOP, KILL or DELETE has come since the supervisor looked. */
-  private restart({ id }: Run, retriesAtMs: readonly number[]): void {
-    this.node.control.write(() => {
-      const run = this.runs.get(id);
-      if (!run || run.stopRequested) return;
-      launch(this.node, groupLaunch(id, { startedBy: 'manager', retriesAtMs }));
-    });
   }
 
   private async startCollector(args: readonly string[]): Promise<{ port: number }> {
@@ -123,9 +92,4 @@ export class Manager implements Service {
     const problem = `the Manager of ${this.node.name} could not start a Collector`;
     throw new Fault('no-collector', problem, { remedy: why });
   }
-}
-
-function groupLaunch(id: string, start: Pick<Run, 'startedBy' | 'retriesAtMs'>): Launch {
-  const [program = '', group = ''] = id.split(' ');
-  return { id, program: `gg-${program.toLowerCase()}`, args: ['--group', group], ...start };
 }

@@ -23,7 +23,7 @@ const ALLOCATOR_SETTINGS = {
     .join(':'),
 };
 
-export interface Launch extends Pick<Run, 'id' | 'startedBy' | 'retriesAtMs'> {
+export interface Launch extends Pick<Run, 'id' | 'name' | 'startedBy' | 'retriesAtMs'> {
   readonly program: string;
   readonly args?: readonly string[];
 }
@@ -48,7 +48,7 @@ export function launch(node: Node, { id, program, args = [], ...start }: Launch)
       const reason = `it crashed (${signal ?? `exit code ${code}`}). See ${errorLog}.`;
       runs.update(id, process, { status: 'ABENDED', endedAtMs: Date.now(), reason });
     });
-    return { ...start, process };
+    return { ...start, process, command: { program, args } };
   });
 }
 

@@ -29,10 +29,20 @@ export function isCollector({ id }: Run): boolean {
   return id.startsWith('COLLECTOR ');
 }
 
+/** What starts a daemon, and starts it again. */
+export interface RunCommand {
+  readonly program: string;
+  readonly args: readonly string[];
+}
+
 /** The latest process of a daemon. */
 export interface Run {
   readonly id: RunId;
   readonly process: ProcessIdentity;
+  /** One that runs in a shell has none. */
+  readonly command?: RunCommand;
+  /** Its Guardian name, such as `$GGE00`. Manager gives one to each child that has none. */
+  readonly name?: string | undefined;
   /** What the process last said. It may have died since: `Runs.statusOf` allows for that. */
   readonly status: Status;
   /** Manager restarts what it or an operator started, but nothing that runs in a shell. */
@@ -93,7 +103,10 @@ export class Runs {
    * Records the process that `start` gives as the daemon's one process. No other can begin between
    * the check and the record.
    */
-  begin(id: RunId, start: () => Pick<Run, 'process' | 'startedBy' | 'retriesAtMs'>): Run {
+  begin(
+    id: RunId,
+    start: () => Pick<Run, 'process' | 'command' | 'name' | 'startedBy' | 'retriesAtMs'>,
+  ): Run {
     return this.control.write(() => {
       const other = this.active(id);
       if (other) {
