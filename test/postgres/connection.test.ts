@@ -29,7 +29,7 @@ t.test('a connection to PostgreSQL', NEEDS_POSTGRES, async (t) => {
   });
 
   await t.test('takes the password from the caller, the URL or a password file', async (t) => {
-    t.equal(await userOf({ url: db.url, user: 'teller', password: 's3cret' }), 'teller');
+    t.equal(await userOf({ url: db.urlFor(''), user: 'teller', password: 's3cret' }), 'teller');
     t.equal(await userOf({ url: db.urlFor('teller:s3cret') }), 'teller');
     process.env.PGPASSFILE = join(t.testdir(), 'pgpass');
     await t.rejects(open({ url: teller }), /asks for a password. Give it in LOGON/);

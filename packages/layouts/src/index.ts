@@ -1,4 +1,5 @@
 export * from './names.ts';
+export { isTableName, looksLikeTable, tableName, tableNameParts } from './table-names.ts';
 export * from './wildcards.ts';
 
 export * from './layout.ts';
@@ -41,6 +42,7 @@ export { keyColumns } from './records/record-key.ts';
 export { expandColumns, type ExpandedColumn } from './definitions/expand-columns.ts';
 export { parseExpandOptions, type ExpandOptions } from './definitions/expand-options.ts';
 export { readDefinitions } from './definitions/read-definitions.ts';
+export { sqlColumns, type SqlColumn } from './definitions/sql-columns.ts';
 export type { TableDefinition } from './definitions/table-definition.ts';
 export { writeDefinitions } from './definitions/write-definitions.ts';
 

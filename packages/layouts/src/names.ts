@@ -1,4 +1,5 @@
 import { Fault } from '@trailgate/diagnostics';
+import { isTableName, tableNameParts } from './table-names.ts';
 
 declare const kind: unique symbol;
 type Name<Kind> = string & { readonly [kind]: Kind };
@@ -7,7 +8,7 @@ type Name<Kind> = string & { readonly [kind]: Kind };
 export type NodeName = Name<'node'>;
 /** `$DATA01.CARD`, or `\NY.$DATA01.CARD`. */
 export type SubvolumeName = Name<'subvolume'>;
-/** `$DATA01.CARD.TRAN`, or `\NY.$DATA01.CARD.TRAN`. */
+/** `$DATA01.CARD.TRAN`, or `\NY.$DATA01.CARD.TRAN`. For a database's table, see table-names.ts. */
 export type FileName = Name<'file'>;
 /** `$DATA01.GGSDAT.RT`: the prefix that the files of a trail share. */
 export type TrailName = Name<'trail'>;
@@ -91,7 +92,12 @@ export function parseName(
   return [...node, ...parts].join('.');
 }
 
+/** A database's table has no volume, and its schema stands for the subvolume. */
 export function nameParts(name: string): NameParts {
+  if (isTableName(name)) {
+    const { schema, table } = tableNameParts(name);
+    return { node: undefined, volume: '', subvolume: schema, file: table };
+  }
   const [volume = '', subvolume = '', file = ''] = withoutNode(name).split('.');
   return { node: nodeOf(name), volume, subvolume, file };
 }
@@ -105,7 +111,7 @@ export function withoutNode<N extends string>(name: N): N {
 }
 
 export function withNode<N extends string>(node: NodeName, name: N): N {
-  return `${node}.${withoutNode(name)}` as N;
+  return isTableName(name) ? name : (`${node}.${withoutNode(name)}` as N);
 }
 
 /** `$DATA01.GGSDAT.RT000026`. */

@@ -7,6 +7,7 @@ import {
   type FileName,
   type NamePart,
 } from './names.ts';
+import { isTableName, parseTable, spelledParts, tableName, unquoted } from './table-names.ts';
 
 declare const pattern: unique symbol;
 
@@ -14,7 +15,14 @@ declare const pattern: unique symbol;
 export type FilePattern = string & { readonly [pattern]: true };
 
 export function hasWildcard(text: string): boolean {
-  return /[*?]/.test(text);
+  return /[*?]/.test(text.replace(/"[^"]*"/g, ''));
+}
+
+/** Every file, wherever it lies, and every table. */
+export const EVERYTHING = '$*.*.*' as FilePattern;
+
+export function parseTablePattern(text: string): FilePattern {
+  return parseTable(text) as FilePattern;
 }
 
 export function parseFilePattern(text: string, defaults = HOME_SUBVOLUME): FilePattern {
@@ -61,9 +69,14 @@ export function starredPart(wildcard: string, text: string): string | undefined 
   return text.slice(start, text.length - (wildcard.length - end));
 }
 
-/** A pattern that names no node matches a file on any node. */
+/**
+ * A pattern that names no node matches a file on any node. One of two parts may mean either tables
+ * or files on the home volume, and the name decides.
+ */
 export function matchesFile(pattern: FilePattern, name: FileName): boolean {
-  const wanted = nameParts(pattern);
+  if (isTableName(name)) return pattern === EVERYTHING || matchesTable(pattern, name);
+  const home = nameParts(HOME_SUBVOLUME).volume;
+  const wanted = nameParts(isTableName(pattern) ? `${home}.${pattern.toUpperCase()}` : pattern);
   const given = nameParts(name);
   return (
     (wanted.node === undefined || matchesWildcard(wanted.node, given.node ?? '')) &&
@@ -73,8 +86,16 @@ export function matchesFile(pattern: FilePattern, name: FileName): boolean {
   );
 }
 
+function matchesTable(pattern: FilePattern, name: FileName): boolean {
+  const given = spelledParts(name);
+  const matches = (wanted: string, part = ''): boolean =>
+    hasWildcard(wanted) ? matchesWildcard(wanted, unquoted(part)) : wanted === part;
+  return spelledParts(pattern).every((wanted, index) => matches(wanted, given[index]));
+}
+
 /** The file that a TARGET names for `source`: each `*` stands for that whole part of the source. */
 export function resolveTarget(target: FilePattern, source: FileName): FileName {
+  if (isTableName(target)) return resolveTable(target, source);
   const { node, volume, subvolume, file } = nameParts(target);
   const from = nameParts(source);
   const parts = [
@@ -83,4 +104,13 @@ export function resolveTarget(target: FilePattern, source: FileName): FileName {
     file.replaceAll('*', from.file),
   ];
   return parseFileName((node === undefined ? parts : [node, ...parts]).join('.'));
+}
+
+/** A file gives its subvolume for the schema and its own name for the table, in lower case. */
+function resolveTable(target: FilePattern, source: FileName): FileName {
+  const { subvolume, file } = nameParts(isTableName(source) ? source : source.toLowerCase());
+  const filled = (part: string, from: string): string =>
+    hasWildcard(part) ? part.replaceAll('*', () => from) : unquoted(part);
+  const [schema, table] = spelledParts(target);
+  return tableName(filled(schema, subvolume), filled(table, file));
 }

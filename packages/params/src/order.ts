@@ -17,6 +17,8 @@ interface Rules {
   readonly needs?: readonly string[];
   /** Each of these parameters comes after one of those that it lists. */
   readonly after?: Readonly<Record<string, readonly string[]>>;
+  /** Each of these parameters comes before the first of the one that it gives. */
+  readonly before?: Readonly<Record<string, string>>;
   /** None of these parameters is in a file with the one that it gives. */
   readonly notWith?: Readonly<Record<string, string>>;
 }
@@ -36,15 +38,16 @@ const RULES: Partial<Record<Program, Rules>> = {
       RMTTASK: RMTHOST,
       RMTHOSTALT: RMTHOST,
     },
+    before: { SOURCEDB: 'FILE' },
     notWith: { SPECIALRUN: 'SOURCEISFILE', BEGIN: 'SOURCEISFILE', END: 'SOURCEISFILE' },
   },
-  replicat: { first: ['REPLICAT', 'SPECIALRUN'], needs: ['MAP'] },
+  replicat: { first: ['REPLICAT', 'SPECIALRUN'], needs: ['MAP'], before: { TARGETDB: 'MAP' } },
   logger: { needs: ['LOG'], after: { FILE: ['LOG'], EXCLUDEFILE: ['LOG'] } },
   syncfile: { needs: ['DUP'], after: { DUP: ['EVENT'] } },
   coordinator: { first: ['COORDINATOR'], needs: ['READER'] },
 };
 
-const ONLY_ONCE = ['EXTRACT', 'REPLICAT', 'SYNCFILE'];
+const ONLY_ONCE = ['EXTRACT', 'REPLICAT', 'SYNCFILE', 'SOURCEDB', 'TARGETDB'];
 const MAY_LEAD = new Set<string | undefined>([
   ...LANGUAGE_PARAMETERS.map(({ name }) => name),
   'ETNEWFORMAT',
@@ -54,7 +57,7 @@ export function checkOrder(
   headings: readonly Heading[],
   { file, program }: { file: string; program: Program },
 ): Fault[] {
-  const { first, needs = [], after = {}, notWith = {} } = RULES[program] ?? {};
+  const { first, needs = [], after = {}, before = {}, notWith = {} } = RULES[program] ?? {};
   const faults: Fault[] = [];
   const object = (problem: string, remedy: string, place: Place = { file, line: 1, column: 1 }) =>
     faults.push(new Fault('bad-order', problem, { place, remedy }));
@@ -67,7 +70,11 @@ export function checkOrder(
 
   for (const { name, place } of headings) {
     if (name !== undefined && ONLY_ONCE.includes(name) && seen.has(name)) {
-      object(`${name} is given twice`, 'A file belongs to one group.', place);
+      object(
+        `${name} is given twice`,
+        name.endsWith('DB') ? 'A group has one database.' : 'A file belongs to one group.',
+        place,
+      );
     }
     seen.add(name);
     if (name === undefined || MAY_LEAD.has(name)) continue;
@@ -82,6 +89,9 @@ export function checkOrder(
     const rival = notWith[name];
     if (rival && headings.some((each) => each.name === rival))
       object(`${name} does not go with ${rival}`, 'Keep one of the two.', place);
+    const follower = before[name];
+    if (follower && seen.has(follower))
+      object(`${name} must come before the first entry`, 'Move it up.', place);
     const forerunners = after[name];
     if (forerunners && lacks(forerunners)) {
       object(

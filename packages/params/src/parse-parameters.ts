@@ -119,6 +119,7 @@ class ParameterReader<P extends Program> {
       remark: this.#report,
       define: this.origin.host?.define,
       variable: (name) => this.#variable(name),
+      hasDatabase: this.#headings.some(({ name }) => name === 'SOURCEDB' || name === 'TARGETDB'),
     });
     if (this.#faults.length === faultsBefore) this.#follow(statement);
   }

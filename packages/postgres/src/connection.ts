@@ -6,8 +6,9 @@ import { connectingFault, statementFault } from './errors.ts';
 export interface DatabaseAddress {
   /** `postgresql://user@host:port/database`. What it leaves out, the PG* variables give. */
   readonly url: string;
-  /** Each outranks the URL's own. */
+  /** For a URL that names none. */
   readonly user?: string | undefined;
+  /** It outranks the URL's own. */
   readonly password?: string | undefined;
 }
 
@@ -124,7 +125,7 @@ async function configOf(
   try {
     const config = toClientConfig(parse(url, { useLibpqCompat: true }));
     const secret = password || config.password || process.env.PGPASSWORD || stored;
-    return { ...config, user: user ?? config.user, password: secret };
+    return { ...config, user: config.user || user, password: secret };
   } catch (error) {
     const problem = `the URL of the database cannot be used: ${(error as Error).message}`;
     throw new Fault('bad-url', problem, { remedy });

@@ -1,3 +1,12 @@
+export { databaseOf } from './address.ts';
+export {
+  describeTable,
+  listTables,
+  OWN_SCHEMA,
+  type CatalogColumn,
+  type CatalogTable,
+  type ListedTable,
+} from './catalog.ts';
 export { Connection, type DatabaseAddress, type Row, type SqlValue } from './connection.ts';
 export { ConnectionLost, SqlError } from './errors.ts';
 export { quoteName, quoteText } from './quoting.ts';

@@ -3,6 +3,7 @@ import { hostname, userInfo } from 'node:os';
 import { Fault } from '@trailgate/diagnostics';
 import {
   hasWildcard,
+  isTableName,
   matchesFile,
   nodeOf,
   parseFileName,
@@ -162,7 +163,7 @@ function takesForeignRecords(node: Node, statements: readonly Statement[]): bool
     if (statement.name === 'SPECIALRUN') {
       return 'options' in statement && Object.keys(statement.options).length > 0;
     }
-    if (statement.name !== 'EXTRACT') return statement.name === 'ALTINPUT';
+    if (statement.name !== 'EXTRACT') return ['ALTINPUT', 'SOURCEDB'].includes(statement.name);
     const group = new Groups(node).all().find(({ name }) => name === statement.group);
     return group?.source.kind === 'trail' || group?.source.kind === 'files';
   });
@@ -179,7 +180,7 @@ export function templateOf(node: Node, entry: Entry): RecordDefinition | undefin
 function knownSource(node: Node, entry: Entry): RecordDefinition | undefined {
   const { name: keyword, source } = entry;
   if (keyword === 'FILE' && !hasWildcard(nodeOf(source) ?? '')) node.local(source);
-  if (hasWildcard(source)) return undefined;
+  if (hasWildcard(source) || (keyword === 'MAP' && isTableName(source))) return undefined;
   const { catalog } = node.files;
   const name = parseFileName(source);
   // A MAP that names no node takes the file from any, so one of that name here says nothing.
@@ -189,16 +190,22 @@ function knownSource(node: Node, entry: Entry): RecordDefinition | undefined {
 
 function knownTarget(node: Node, entry: Entry, isAwaited: boolean): RecordDefinition | undefined {
   const pattern = entry.options.TARGET?.value;
-  if (!pattern) return undefined;
+  // A database is asked only once the group has connected to it.
+  if (!pattern || isTableName(pattern)) return undefined;
   if (entry.name === 'MAP') node.local(pattern);
   if (hasWildcard(pattern) && hasWildcard(entry.source)) return undefined;
   const name = hasWildcard(pattern)
-    ? resolveTarget(pattern, parseFileName(entry.source))
+    ? resolveTarget(pattern, sourceOf(entry))
     : parseFileName(pattern);
   if (entry.name === 'FILE') return renamedTarget(node, name);
   return mayComeLater(entry) || followsFiles(entry) || isAwaited
     ? node.files.catalog.find(name)
     : node.files.catalog.get(name);
+}
+
+/** For an entry that has no wildcard. */
+function sourceOf({ source }: Entry): FileName {
+  return isTableName(source) ? (source as string as FileName) : parseFileName(source);
 }
 
 /** Whether the entry reckons with a target that does not exist at the start. */
@@ -216,11 +223,11 @@ function followsFiles({ settings }: Entry): boolean {
   return settings.GETCREATES || settings.GETRENAMES || settings.GETPURGES;
 }
 
-function awaitsFile(statements: readonly Statement[], { source }: Entry): boolean {
-  if (hasWildcard(source)) return statements.some(({ name }) => name === 'WAITFILEEVENT');
+function awaitsFile(statements: readonly Statement[], entry: Entry): boolean {
+  if (hasWildcard(entry.source)) return statements.some(({ name }) => name === 'WAITFILEEVENT');
   return statements.some(
     (statement) =>
       statement.name === 'WAITFILEEVENT' &&
-      matchesFile(withoutNode(statement.source), parseFileName(source)),
+      matchesFile(withoutNode(statement.source), sourceOf(entry)),
   );
 }

@@ -1,4 +1,4 @@
-import type { Column, ExpandedColumn } from '@trailgate/layouts';
+import { sqlColumns, type Column, type ExpandedColumn } from '@trailgate/layouts';
 import type { Settings } from '@trailgate/params';
 import { badMap } from '../faults.ts';
 import type { ColumnNames } from './column-names.ts';
@@ -44,12 +44,18 @@ class Directory {
 export class NameMatcher {
   private readonly passes: readonly { sources: Directory; targets: Directory }[];
   private readonly renamed: { target: string; source: string }[] = [];
+  private readonly bySqlName: ReadonlyMap<string, Column>;
 
   constructor(
     private readonly source: ColumnNames,
     target: ColumnNames,
     rules: Settings['COLMATCH'],
   ) {
+    // A database's own names are matched as they are.
+    const generated = source.layout.fields.some((field) => 'sqlType' in field)
+      ? []
+      : sqlColumns(source.layout);
+    this.bySqlName = new Map(generated.map(({ name, column }) => [name, column]));
     const prefixes: string[] = [];
     const suffixes: string[] = [];
     for (const { rule } of rules) {
@@ -82,6 +88,9 @@ export class NameMatcher {
       const column = ownNames.includes(rule.target) ? this.source.find(rule.source) : undefined;
       if (column) return column;
     }
+    // Only a database spells its columns in lower case, and DDLGEN's names are all unlike.
+    const generatedFrom = this.bySqlName.get(target.column.name);
+    if (generatedFrom) return generatedFrom;
     for (const { sources, targets } of this.passes) {
       for (const spelling of spellings(target, targets.spell)) {
         // A spelling that may mean another target column says nothing about this one.

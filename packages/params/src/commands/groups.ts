@@ -3,7 +3,6 @@ import { parseFileName, type SubvolumeName } from '@trailgate/layouts';
 import { either, fields, keywordOr, oneOf, optional } from '../syntax/combinators.ts';
 import {
   fileName,
-  filePattern,
   groupName,
   HOST_PATH,
   guardianName,
@@ -13,6 +12,7 @@ import {
   trailName,
 } from '../syntax/names.ts';
 import { built, flag, options, planned } from '../syntax/options.ts';
+import { eitherKind, filesOrTables } from '../syntax/table-names.ts';
 import { period, timestamp } from '../syntax/times.ts';
 import { cpu, DIGIT, integer, priority, text } from '../syntax/values.ts';
 import { command, groupCommand } from './declaration.ts';
@@ -54,7 +54,7 @@ const extractOptions = {
       file: either(HOST_PATH, text('path'), fileName),
     }),
   ),
-  LOAD: built(filePattern),
+  LOAD: built(filesOrTables(eitherKind)),
   ...groupOptions,
   LOGTRAILSOURCE: planned(trailName),
   TRANLOG: planned(flag),

@@ -1,6 +1,6 @@
 // What SEND can ask of a running group. GGSCI and the group's process read it by the same grammar.
 import { Fault } from '@trailgate/diagnostics';
-import { parseFilePattern, type FilePattern } from '@trailgate/layouts';
+import { EVERYTHING, type FilePattern } from '@trailgate/layouts';
 import { lagSettings } from '../parameters/lag.ts';
 import {
   convert,
@@ -10,8 +10,8 @@ import {
   type Shape,
   type Syntax,
 } from '../syntax/combinators.ts';
-import { guardianName } from '../syntax/names.ts';
 import { choice, flag, options, type Choice, type Options } from '../syntax/options.ts';
+import { eitherKind, filesOrTables } from '../syntax/table-names.ts';
 import { KEYWORD } from '../syntax/scanner.ts';
 import { count } from '../syntax/values.ts';
 import type { GroupKind } from './declaration.ts';
@@ -25,10 +25,7 @@ export interface CountsWanted {
   readonly files: FilePattern | undefined;
 }
 
-/** A lone `*` is every file, wherever it lies. */
-const fileSet = guardianName('file set', (text) =>
-  parseFilePattern(text === '*' ? '$*.*.*' : text),
-);
+const fileSet = filesOrTables((text) => (text === '*' ? EVERYTHING : eitherKind(text)));
 
 const reportOptions = options(
   {

@@ -15,12 +15,12 @@ import {
 import {
   definitionName,
   fileName,
-  filePattern,
   subvolumeName,
   volumeName,
   volumePattern,
 } from '../syntax/names.ts';
 import { built, choice, flag, options, repeatable, required } from '../syntax/options.ts';
+import { renamedPattern, sourcePattern, targetPattern } from '../syntax/table-names.ts';
 import { character, integer, matching, quoted, text, value } from '../syntax/values.ts';
 import { columnMap, filter, keyColumns, namedValues, query, range } from './clauses.ts';
 import { columnsByOperation, conflictRule } from './conflicts.ts';
@@ -63,10 +63,10 @@ const partitionNumbers = value(
 );
 
 const fileEntry = {
-  source: filePattern,
+  source: sourcePattern,
   options: options(
     {
-      TARGET: built(filePattern),
+      TARGET: built(renamedPattern),
       ...sharedOptions,
       TOKENS: built(namedValues),
       GETBEFORECOLS: built(columnsByOperation),
@@ -76,7 +76,7 @@ const fileEntry = {
       EXITMAP: built(flag),
       PARTITIONS: built(parenthesized(list(either(/[\\$]/y, volumeName, partitionNumbers)))),
       SQLNAME: built(text('table alias')),
-      TARGETNAME: built(filePattern),
+      TARGETNAME: built(renamedPattern),
     },
     {
       exclusive: [
@@ -99,7 +99,7 @@ const mapLabel = checked(
 );
 
 const mapOptions = {
-  TARGET: built(required(filePattern)),
+  TARGET: built(required(targetPattern)),
   ...sharedOptions,
   ALTFILECHAR: built(integer('position', 2, 8)),
   COMPENSCRIBEMAPS: built(flag),
@@ -186,7 +186,7 @@ export const MAPPING_PARAMETERS = [
   parameter('MAP', REPLICAT, 'built', {
     summary: 'Applies the changes of these source files to a target.',
     syntax: {
-      source: filePattern,
+      source: sourcePattern,
       options: options(
         { ...mapOptions, MAPEXCEPTION: built(parenthesized(options(mapOptions, mapRules))) },
         mapRules,

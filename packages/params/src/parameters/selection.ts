@@ -1,6 +1,6 @@
 // Which changes the FILE and MAP entries take.
 import { constant, list, oneOf, optional } from '../syntax/combinators.ts';
-import { filePattern } from '../syntax/names.ts';
+import { sourcePattern } from '../syntax/table-names.ts';
 import { BOTH, EXTRACT, parameter, REPLICAT, toggle, variants } from './declaration.ts';
 
 const fileOperations = optional(
@@ -114,11 +114,11 @@ export const SELECTION_PARAMETERS = [
   }),
   variants('FILEEXCLUDE', EXTRACT, 'built', {
     summary: 'Keeps these files out of the wildcards of the current trail.',
-    forms: { FILEEXCLUDE: { files: filePattern }, TABLEEXCLUDE: { files: filePattern } },
+    forms: { FILEEXCLUDE: { files: sourcePattern }, TABLEEXCLUDE: { files: sourcePattern } },
   }),
   parameter('MAPEXCLUDE', REPLICAT, 'built', {
     summary: 'Keeps these source files out of the wildcards of every MAP.',
-    syntax: { files: filePattern },
+    syntax: { files: sourcePattern },
   }),
   parameter('FILERESOLVE', EXTRACT, 'built', {
     summary:

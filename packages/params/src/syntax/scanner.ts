@@ -11,6 +11,8 @@ export interface Context {
   readonly remark: (remark: Fault) => void;
   /** What `=NAME` stands for. Absent where there is no node to ask. */
   readonly define?: (name: string) => string | undefined;
+  /** SOURCEDB or TARGETDB stands above, so a name on that side is a table's. */
+  readonly hasDatabase?: boolean;
   /** What `?NAME` stands for. */
   readonly variable?: (name: string) => string | undefined;
 }
