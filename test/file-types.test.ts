@@ -135,21 +135,13 @@ t.test('nsk create makes each type of file, with a key only where one applies', 
   t.match(await create('X', '--type=queue', '--type=relative'), { code: 2, stderr: /given twice/ });
 });
 
-t.test(
-  'nsk apply acknowledges what it committed before a fault, and refuses --program',
-  async (t) => {
-    const input = jsonLines([
-      ...transaction(insert(JOBS, {}), insert(JOBS, {})),
-      insert(SLOTS, {}),
-      insert(SLOTS, {}),
-    ]);
-    const refused = await node.tryNsk(['apply', '--program', '$DATA01.APP.PAY'], input);
-    t.match(refused, { code: 1, stderr: /^nsk: --program is not supported yet/ });
-    const { code, stdout, stderr } = await node.tryNsk(['apply', '--ack'], input);
-    t.same([code, stdout], [1, 'committed 1\ncommitted 2\n']);
-    t.match(
-      stderr,
-      /^nsk: standard input:6: Guardian error 10 on .*SLOTS, alternate key "AM".*\n$/,
-    );
-  },
-);
+t.test('nsk apply acknowledges what it committed before a fault', async (t) => {
+  const input = jsonLines([
+    ...transaction(insert(JOBS, {}), insert(JOBS, {})),
+    insert(SLOTS, {}),
+    insert(SLOTS, {}),
+  ]);
+  const { code, stdout, stderr } = await node.tryNsk(['apply', '--ack'], input);
+  t.same([code, stdout], [1, 'committed 1\ncommitted 2\n']);
+  t.match(stderr, /^nsk: standard input:6: Guardian error 10 on .*SLOTS, alternate key "AM".*\n$/);
+});

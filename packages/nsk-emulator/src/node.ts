@@ -2,6 +2,7 @@ import { join, resolve } from 'node:path';
 import type { FileName, NodeName, TrailName } from '@trailgate/layouts';
 import { onNode } from './files/catalog.ts';
 import { FileSystem } from './files/file-system.ts';
+import { callerOfThisProcess, type Caller } from './ggslib/caller.ts';
 import { readIdentity, readSecret, storePath, textPath, type StoreName } from './node-folder.ts';
 import type { Collection } from './storage/documents.ts';
 import { Ledger } from './storage/ledger.ts';
@@ -25,6 +26,7 @@ export class Node {
   readonly id: string;
   private readonly stores = new Map<StoreName, Store>();
   private fileSystem: FileSystem | undefined;
+  private knownCaller: Caller | undefined;
 
   /** @param writes the stores that this process may write. It never waits for the others. */
   constructor(
@@ -39,7 +41,24 @@ export class Node {
     return (this.fileSystem ??= new FileSystem(this.store('files'), this.name, {
       dumpFolder: join(this.home, 'dumps'),
       pins: () => this.auditPins,
+      caller: () => this.caller,
     }));
+  }
+
+  /** Who this process is to GGSLIB. */
+  get caller(): Caller {
+    return (this.knownCaller ??= callerOfThisProcess(join(this.home, 'disk')));
+  }
+
+  /** The changes that this process makes during `work` are those of another caller. */
+  async runAs<T>(other: Partial<Caller>, work: () => T | Promise<T>): Promise<T> {
+    const usual = this.caller;
+    this.knownCaller = { ...usual, ...other };
+    try {
+      return await work();
+    } finally {
+      this.knownCaller = usual;
+    }
   }
 
   get auditPins(): AuditPins {

@@ -1,5 +1,5 @@
 import { didYouMean, Fault, FaultList, type Place } from '@trailgate/diagnostics';
-import type { FileName } from '@trailgate/layouts';
+import { parseFileName, type FileName } from '@trailgate/layouts';
 import {
   helpOn,
   KEYWORD,
@@ -35,11 +35,14 @@ export interface Utility {
 /** Runs the commands of one utility, in one session. */
 export class Interpreter {
   private readonly commands: ReadonlyMap<string, Command>;
+  /** What BIND PROGRAMS knows it by. */
+  private readonly program: FileName;
 
   constructor(
     private readonly utility: Utility,
     private readonly session: Session,
   ) {
+    this.program = parseFileName(`$SYSTEM.SYSTEM.${utility.name}`);
     const all = [...utility.commands(session), ...this.commonCommands()];
     this.commands = new Map(all.map((each) => [each.declaration.name, each]));
   }
@@ -64,7 +67,8 @@ export class Interpreter {
       try {
         const [{ writes }, action] = this.read(passage);
         if (writes) await this.session.node.allowWriting('files');
-        if ((await action()) === 'exit') return 'exit';
+        if ((await this.session.node.runAs({ program: this.program }, action)) === 'exit')
+          return 'exit';
       } catch (error) {
         const fault = asFault(error);
         if (!fault) throw error;

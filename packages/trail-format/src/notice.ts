@@ -9,7 +9,22 @@ export const NOTICE_TAG = 243;
 export type NoticeBody =
   | { readonly kind: 'marker'; readonly text: string; readonly node: string }
   | { readonly kind: 'heartbeat'; readonly node: string; readonly group: string }
-  | LoadNotice;
+  | LoadNotice
+  | TraceNotice;
+
+/** What a Logger says of an application's process, when it is asked to trace. */
+export interface TraceNotice {
+  readonly kind: 'trace';
+  /** `io` comes before a change, in the same transaction, and names who made it. */
+  readonly call: 'open' | 'close' | 'io' | 'statistics';
+  readonly program: string;
+  readonly process: string;
+  readonly user: string;
+  readonly file?: string | undefined;
+  /** The Guardian error with which an open failed. */
+  readonly error?: number | undefined;
+  readonly counts?: Readonly<Record<string, number>>;
+}
 
 /** The inserts of this transaction are a file as it stood when its audit ended at the commit. */
 export interface LoadNotice {
@@ -28,7 +43,12 @@ export interface Notice {
   readonly logged: LogAddress;
 }
 
-const KINDS: readonly unknown[] = ['marker', 'heartbeat', 'load'] satisfies NoticeBody['kind'][];
+const KINDS: readonly unknown[] = [
+  'marker',
+  'heartbeat',
+  'load',
+  'trace',
+] satisfies NoticeBody['kind'][];
 
 export function writeNotice(writer: RecordWriter, { body, logged }: Notice): void {
   const json = Buffer.from(JSON.stringify(body));

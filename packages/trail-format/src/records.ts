@@ -28,12 +28,14 @@ export class RecordWriter {
 
   /** Starts a record. Exactly `bodyBytes` must follow. */
   start(tag: number, bodyBytes: number): this {
-    const needed = this.length + RECORD_HEADER_BYTES + bodyBytes;
-    if (needed > this.buffer.length) {
-      this.buffer = Buffer.concat([this.buffer], 2 * needed);
-      this.words = wordsOf(this.buffer);
-    }
+    this.makeRoom(RECORD_HEADER_BYTES + bodyBytes);
     return this.u8(tag).u32(bodyBytes);
+  }
+
+  /** Adds whole records that another writer has made. */
+  add(records: Buffer): void {
+    this.makeRoom(records.length);
+    this.length += records.copy(this.buffer, this.length);
   }
 
   u8(value: number): this {
@@ -65,6 +67,13 @@ export class RecordWriter {
     const records = this.buffer.subarray(0, this.length);
     this.length = 0;
     return records;
+  }
+
+  private makeRoom(sizeBytes: number): void {
+    const needed = this.length + sizeBytes;
+    if (needed <= this.buffer.length) return;
+    this.buffer = Buffer.concat([this.buffer], 2 * needed);
+    this.words = wordsOf(this.buffer);
   }
 }
 

@@ -1,4 +1,6 @@
 import type { NodeName } from '@trailgate/layouts';
+import type { Caller } from '../ggslib/caller.ts';
+import { Ggslib } from '../ggslib/ggslib.ts';
 import type { Store } from '../storage/store.ts';
 import type { Origin } from '../tmf/audit-records.ts';
 import { AuditTrail, type AuditSurroundings } from '../tmf/audit-trail.ts';
@@ -20,17 +22,19 @@ export class FileSystem {
   readonly audit: AuditTrail;
   readonly checkpoints: ApplyCheckpoints;
   readonly dictionaries: Dictionaries;
+  readonly ggslib: Ggslib;
   private origin: Origin = 'application';
 
   constructor(
     private readonly store: Store,
     node: NodeName,
-    surroundings: AuditSurroundings,
+    surroundings: AuditSurroundings & { readonly caller: () => Caller },
   ) {
     this.catalog = new Catalog(store, node);
     this.audit = new AuditTrail(store, node, surroundings);
     this.checkpoints = new ApplyCheckpoints(store);
     this.dictionaries = new Dictionaries(store, node);
+    this.ggslib = new Ggslib(store, node, surroundings.caller);
   }
 
   /** The committed record with this primary key. */
@@ -115,6 +119,6 @@ export class FileSystem {
   }
 
   private newStep(): Step {
-    return new Step(new Workspace(this.store, this.catalog, this.audit, this.origin));
+    return new Step(new Workspace(this.store, this.catalog, this.audit, this.ggslib, this.origin));
   }
 }

@@ -1,3 +1,5 @@
+import type { TrailName } from '@trailgate/layouts';
+import type { LoggedEvent } from '../ggslib/queue-records.ts';
 import { isAlive, isSameProcess, THIS_PROCESS } from '../processes.ts';
 import type { Collection } from '../storage/documents.ts';
 import type { Origin } from '../tmf/audit-records.ts';
@@ -34,7 +36,7 @@ export class Step {
 
   /** `files`, for another author than the step's own. */
   filesAs(origin: Origin): FileOperations {
-    const { audit } = this.workspace;
+    const { audit, catalog, interceptor } = this.workspace;
     return new FileOperations(this.workspace, (event) => {
       // A direct transaction holds no locks to keep an operation off its files. A new file is safe.
       if (event.operation !== 'create') this.requireDirectEnded();
@@ -42,6 +44,12 @@ export class Step {
       audit.write({ type: 'begin', transactionId, origin });
       audit.write({ type: 'file', transactionId, ...event });
       audit.writeCommit(transactionId);
+      if (origin === 'replicat') return;
+      const [before, after] = [
+        catalog.definition(event.beforeId),
+        catalog.definition(event.afterId),
+      ];
+      interceptor.fileOperation(before, after, { type: 'file', transactionId, ...event });
     });
   }
 
@@ -52,6 +60,17 @@ export class Step {
     audit.write({ type: 'begin', transactionId, origin: 'application' });
     audit.write({ type: 'marker', transactionId, text });
     audit.writeCommit(transactionId);
+    return { id: transactionId, committedAtUs: audit.timeUs };
+  }
+
+  /** Queues an event for the Loggers of these trails, and gives its id and time. */
+  tellLoggers(
+    trails: readonly TrailName[],
+    event: LoggedEvent,
+  ): { id: number; committedAtUs: number } {
+    const { audit, interceptor } = this.workspace;
+    const transactionId = this.nextId++;
+    for (const trail of trails) interceptor.event(trail, { ...event, transactionId });
     return { id: transactionId, committedAtUs: audit.timeUs };
   }
 
@@ -94,11 +113,16 @@ export class Step {
   }
 
   /** Begins the quicker kind of transaction, which must commit before any other goes on. */
-  beginDirect(origin = this.workspace.origin): DirectTransaction {
+  beginDirect(origin = this.workspace.origin, { isBulk = false } = {}): DirectTransaction {
     this.requireDirectEnded();
     const transactionId = this.nextId++;
     this.workspace.audit.write({ type: 'begin', transactionId, origin });
-    return (this.direct = new DirectTransaction(transactionId, this.workspace));
+    return (this.direct = new DirectTransaction(transactionId, this.workspace, origin, isBulk));
+  }
+
+  /** A direct transaction that fills a file in large blocks, which Logger takes only if asked to. */
+  beginBulk(): DirectTransaction {
+    return this.beginDirect(this.workspace.origin, { isBulk: true });
   }
 
   /**
@@ -125,6 +149,8 @@ export class Step {
 
   finish(): void {
     this.requireDirectEnded();
+    // The audit moves on, so that a load can tell which logged changes its snapshot holds.
+    if (this.workspace.interceptor.hasQueued) this.beginDirect().commit();
     this.workspace.save();
     // A step that has changed nothing costs no flush.
     if (this.nextId > this.firstId) this.counters.put('transaction', this.nextId - 1);

@@ -1,4 +1,6 @@
+import type { TrailName } from '@trailgate/layouts';
 import type { Edit } from '@trailgate/trail-format';
+import type { QueuedChange } from '../ggslib/queue-records.ts';
 import type { FileDefinition } from './file-definition.ts';
 import { RecordLocked } from './file-error.ts';
 import { storageKey } from './record-keys.ts';
@@ -14,11 +16,16 @@ export class DirectTransaction extends Transaction {
   commit(): void {
     if (this.isCommitted) throw new Error(`transaction ${this.id} has ended already`);
     this.workspace.audit.writeCommit(this.id);
+    this.workspace.interceptor.end();
     this.isCommitted = true;
   }
 
   protected viewOf(): WritableView {
     return this.workspace.records;
+  }
+
+  protected queue(trail: TrailName, _file: FileDefinition, change: QueuedChange): void {
+    this.workspace.interceptor.change(trail, change);
   }
 }
 
@@ -77,15 +84,19 @@ export class OpenTransaction extends Transaction {
   }
 
   commit(): void {
-    const { pending, records, transactions, audit } = this.workspace;
-    if (transactions.get(this.id).began) audit.writeCommit(this.id);
+    const { pending, records, transactions, audit, interceptor } = this.workspace;
+    const { began, heldCount } = transactions.get(this.id);
+    if (began) audit.writeCommit(this.id);
+    if (heldCount) interceptor.commitHeld(this.id);
     pending.release(this.id, ({ storedAt, record }) => records.put(storedAt, record));
     transactions.remove(this.id);
   }
 
   abort(): void {
-    const { pending, transactions, audit } = this.workspace;
-    if (transactions.get(this.id).began) audit.write({ type: 'abort', transactionId: this.id });
+    const { pending, transactions, audit, interceptor } = this.workspace;
+    const { began, heldCount } = transactions.get(this.id);
+    if (began) audit.write({ type: 'abort', transactionId: this.id });
+    if (heldCount) interceptor.dropHeld(this.id);
     pending.release(this.id);
     transactions.remove(this.id);
   }
@@ -96,13 +107,25 @@ export class OpenTransaction extends Transaction {
   }
 
   /** It enters the audit with its first change, so one that only reads or locks pins none. */
-  protected override log(file: FileDefinition, key: Buffer, edit: Edit): void {
+  protected override audit(file: FileDefinition, key: Buffer, edit: Edit): void {
     const { transactions, audit, origin } = this.workspace;
     const entry = transactions.get(this.id);
-    if (file.audited && !entry.began) {
+    if (!entry.began) {
       transactions.set({ ...entry, began: audit.position });
       audit.write({ type: 'begin', transactionId: this.id, origin });
     }
-    super.log(file, key, edit);
+    super.audit(file, key, edit);
+  }
+
+  protected queue(trail: TrailName, { audited }: FileDefinition, change: QueuedChange): void {
+    const { transactions, interceptor } = this.workspace;
+    if (audited) {
+      const { heldCount = 0, ...entry } = transactions.get(this.id);
+      interceptor.hold(trail, change, heldCount);
+      transactions.set({ ...entry, heldCount: heldCount + 1 });
+    } else {
+      interceptor.change(trail, change);
+      interceptor.end();
+    }
   }
 }

@@ -1,5 +1,10 @@
+import type { TrailName } from '@trailgate/layouts';
 import type { Edit } from '@trailgate/trail-format';
+import { loggedEdit } from '../ggslib/interceptor.ts';
+import type { QueuedChange } from '../ggslib/queue-records.ts';
+import type { LogRule } from '../ggslib/verdicts.ts';
 import { changedRanges, patched } from '../tmf/audit-compression.ts';
+import type { Origin } from '../tmf/audit-records.ts';
 import { describeEntry, indexChanges } from './alternate-keys.ts';
 import type { FileDefinition } from './file-definition.ts';
 import { FileError, RecordLocked } from './file-error.ts';
@@ -18,6 +23,8 @@ export abstract class Transaction {
   constructor(
     readonly id: number,
     protected readonly workspace: Workspace,
+    private readonly origin: Origin = workspace.origin,
+    private readonly isBulk = false,
   ) {}
 
   /** The record as this transaction sees it. Error 73 if another one has locked or changed it. */
@@ -60,7 +67,7 @@ export abstract class Transaction {
     if (!view.add(storedAt, record)) throw new FileError(10, describeRecord(file, key));
     reindex?.();
     if (syskey) allocations.markUsed(file, syskey);
-    this.log(file, key, { op: 'insert', image: record, syskey });
+    this.record(file, key, { op: 'insert', image: record, syskey }, this.logRuleFor(file));
     return key;
   }
 
@@ -89,8 +96,11 @@ export abstract class Transaction {
   /** Where this transaction reads and writes the records of a file. */
   protected abstract viewOf(file: FileDefinition): WritableView;
 
-  protected log(file: FileDefinition, key: Buffer, edit: Edit): void {
-    if (file.audited) this.workspace.audit.writeChange(this.id, file, key, edit);
+  /** Has GGSLIB pass a change on to the Logger of a trail, once it is sure to stand. */
+  protected abstract queue(trail: TrailName, file: FileDefinition, change: QueuedChange): void;
+
+  protected audit(file: FileDefinition, key: Buffer, edit: Edit): void {
+    this.workspace.audit.writeChange(this.id, file, key, edit);
   }
 
   /** Where a record is stored, in memory that the next call overwrites. Error 73 if it is locked. */
@@ -103,17 +113,33 @@ export abstract class Transaction {
 
   private rewrite(file: FileDefinition, key: Buffer, after: Buffer | undefined): void {
     const view = this.viewOf(file);
+    const rule = this.logRuleFor(file);
     const storedAt = this.unlocked(file, key);
     const shared = view.get(storedAt);
     if (!shared) throw new FileError(11, describeRecord(file, key));
     // The next read overwrites `shared`. Only a plain file gets as far as its audit without one.
-    const before = isPlain(file) ? shared : Buffer.from(shared);
+    const before = isPlain(file) && !rule ? shared : Buffer.from(shared);
     checkRewrite(file, before, after);
     const reindex = this.planIndexes(file, key, before, after);
     this.workspace.allocations.charge(file, (after?.length ?? 0) - before.length);
-    this.log(file, key, editOf(file, key, before, after));
+    this.record(file, key, editOf(file, key, before, after), rule);
     view.put(storedAt, after);
     reindex?.();
+  }
+
+  /** What a Replicat writes is never logged, or it would echo between nodes. */
+  private logRuleFor(file: FileDefinition): LogRule | undefined {
+    if (this.origin === 'replicat') return undefined;
+    return this.workspace.interceptor.ruleFor(file, this.isBulk);
+  }
+
+  private record(file: FileDefinition, key: Buffer, edit: Edit, rule: LogRule | undefined): void {
+    if (file.audited) this.audit(file, key, file.auditCompress ? compressed(file, edit) : edit);
+    const logged = rule && loggedEdit(rule, file, edit);
+    if (!logged) return;
+    const { definitionId } = file;
+    const change = { type: 'change', transactionId: this.id, definitionId, edit: logged } as const;
+    this.queue(rule.log.trail, file, change);
   }
 
   /** Checks that the alternate keys allow a change, and gives what brings them up to date. */
@@ -146,8 +172,11 @@ function isPlain({ alternateKeys, capacityBytes }: FileDefinition): boolean {
 function editOf(file: FileDefinition, key: Buffer, before: Buffer, after?: Buffer): Edit {
   const syskey = syskeyOf(file, key);
   if (!after) return { op: 'delete', image: before, syskey };
-  if (file.auditCompress && after.length === before.length) {
-    return { op: 'update', image: after, present: changedRanges(file, before, after), syskey };
-  }
   return { op: 'update', image: after, before, syskey };
+}
+
+function compressed(file: FileDefinition, edit: Edit): Edit {
+  const { op, image, before, syskey } = edit;
+  if (before?.length !== image.length) return edit;
+  return { op, image, present: changedRanges(file, before, image), syskey };
 }

@@ -1,3 +1,5 @@
+import type { Ggslib } from '../ggslib/ggslib.ts';
+import { Interceptor } from '../ggslib/interceptor.ts';
 import type { Store } from '../storage/store.ts';
 import type { Origin } from '../tmf/audit-records.ts';
 import type { AuditTrail } from '../tmf/audit-trail.ts';
@@ -17,6 +19,9 @@ export class Workspace {
   readonly transactions: TransactionTable;
   readonly allocations: Allocations;
   readonly audit: AuditWriter;
+  readonly interceptor: Interceptor;
+  /** What keeps some of its work in memory. */
+  private readonly parts: readonly { save(): void; discard(): void }[];
   private readonly opened = {
     read: new Map<FileDefinition, FileDefinition>(),
     write: new Map<FileDefinition, FileDefinition>(),
@@ -26,6 +31,7 @@ export class Workspace {
     readonly store: Store,
     readonly catalog: Catalog,
     auditTrail: AuditTrail,
+    ggslib: Ggslib,
     readonly origin: Origin,
   ) {
     this.records = new StoredRecords(store.records);
@@ -33,6 +39,8 @@ export class Workspace {
     this.transactions = new TransactionTable(auditTrail.openTransactions, this.pending);
     this.allocations = new Allocations(store.documents, this.records, this.pending);
     this.audit = auditTrail.writer();
+    this.interceptor = new Interceptor(ggslib, this.audit);
+    this.parts = [this.audit, this.interceptor, this.transactions, this.allocations];
   }
 
   /** What a file that its caller holds is now. It is looked up and checked once a step. */
@@ -80,11 +88,11 @@ export class Workspace {
   }
 
   save(): void {
-    for (const part of [this.audit, this.transactions, this.allocations]) part.save();
+    for (const part of this.parts) part.save();
   }
 
   private discard(): void {
-    for (const part of [this.audit, this.transactions, this.allocations]) part.discard();
+    for (const part of this.parts) part.discard();
     this.catalog.discard();
     this.catalogChanged();
   }

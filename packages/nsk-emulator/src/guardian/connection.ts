@@ -24,8 +24,12 @@ export class NodeConnection implements Connection {
   async open<V extends object>(name: string, options: unknown = {}): Promise<GuardianFile<V>> {
     checkOptions('open', options, []);
     return this.session.look(({ catalog }) => {
-      const file = catalog.get(parseFileName(String(name)));
-      if (file.sql) throw new FileError(2, file.name, 'It is an SQL table: use nsk sqlci.');
+      const fileName = parseFileName(String(name));
+      const file = this.session.opens.open(fileName, () => {
+        const found = catalog.get(fileName);
+        if (found.sql) throw new FileError(2, found.name, 'It is an SQL table: use nsk sqlci.');
+        return found;
+      });
       return new OpenFile<V>(this.session, file);
     });
   }

@@ -4,6 +4,7 @@ import type { FileSystem } from '../files/file-system.ts';
 import { stepWhenUnlocked } from '../files/lock-wait.ts';
 import type { Step } from '../files/step.ts';
 import type { OpenTransaction } from '../files/transaction-kinds.ts';
+import { TracedOpens } from '../ggslib/traced-opens.ts';
 import type { Node } from '../node.ts';
 import type { Transaction } from './index.ts';
 import { Turns } from './turns.ts';
@@ -16,6 +17,7 @@ interface TransactionState {
 
 /** One connection's use of a node: its transactions, and the steps that its calls become. */
 export class Session {
+  readonly opens: TracedOpens;
   private readonly files: FileSystem;
   private readonly states = new WeakMap<Transaction, TransactionState>();
   private readonly openIds = new Set<number>();
@@ -27,6 +29,7 @@ export class Session {
     private readonly lockTimeoutMs: number | undefined,
   ) {
     this.files = node.files;
+    this.opens = new TracedOpens(this.files);
   }
 
   /** Reads what is committed, and waits for no writer. */
@@ -71,6 +74,7 @@ export class Session {
     return (this.closing ??= Promise.allSettled(this.calls).then(async () => {
       try {
         if (this.openIds.size > 0) this.files.step((step) => step.backOut(this.openIds));
+        this.opens.closeAll();
       } finally {
         await this.node.close();
       }

@@ -59,6 +59,13 @@ export class BlockLog {
     return sizeBytes === address.rba ? next.seqno : address.seqno;
   }
 
+  /** How many blocks start at `address` or after it. */
+  countFrom(address: LogAddress): number {
+    this.store.refresh();
+    const range = { start: this.keyOf(address), end: afterPrefix(this.prefix) };
+    return this.store.blocks.getKeysCount(range);
+  }
+
   /** `$DATA01.GGSDAT.RT000026 RBA 1203780`. */
   describe({ seqno, rba }: LogAddress): string {
     return `${this.description.name}${String(seqno).padStart(6, '0')} RBA ${rba}`;

@@ -11,6 +11,8 @@ export interface OpenTransactionEntry {
   readonly startedAtMs: number;
   /** At or before its first audit record. It has none until it changes an audited file. */
   readonly began?: LogPosition | undefined;
+  /** How many of its changes GGSLIB holds back until it commits. */
+  readonly heldCount?: number | undefined;
   /** The storage key, in hex, whose lock it is waiting for. */
   readonly waitsFor?: string | undefined;
 }

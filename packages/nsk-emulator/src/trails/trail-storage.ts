@@ -40,6 +40,8 @@ export interface TrailAttributes {
   readonly security?: string | undefined;
   /** How far this node's clock is ahead of the one that timed the trail's commits. */
   readonly clockAheadMs?: number | undefined;
+  /** The Logger whose trail it is. */
+  readonly logger?: string | undefined;
 }
 
 interface StoredTrail extends Tenure<SourcePosition> {
@@ -71,6 +73,12 @@ export class TrailStorage {
     return this.trails.get(this.name)?.attributes ?? {};
   }
 
+  /** How much of its source the writer has stored here. */
+  get position(): SourcePosition | undefined {
+    this.store.refresh();
+    return this.trails.get(this.name)?.checkpoint;
+  }
+
   /** A file that any reader can get to, as the trail's last commit lies in it or later. */
   get committedSeqno(): number {
     this.store.refresh();
@@ -90,6 +98,7 @@ export class TrailStorage {
   claim(claim: Claim, attributes?: TrailAttributes): TrailState {
     return this.store.write(() => {
       const stored = this.trails.get(this.name);
+      if (stored) this.requireSameKind(stored, attributes);
       const { holder, checkpoint } = admit(claim, stored, `trail ${this.name}`);
       const inTransaction = stored?.inTransaction ?? false;
       this.trails.put(this.name, { ...stored, holder, checkpoint, inTransaction, attributes });
@@ -130,6 +139,14 @@ export class TrailStorage {
     this.store.write(() => {
       this.log.erase();
       this.trails.remove(this.name);
+    });
+  }
+
+  /** A Logger's position and an Extract's lie in different logs, so neither can go on from the other. */
+  private requireSameKind({ holder, attributes }: StoredTrail, wanted?: TrailAttributes): void {
+    if (!attributes?.logger === !wanted?.logger) return;
+    throw new Fault('other-source', `trail ${this.name} is written by ${holder.name}`, {
+      remedy: 'A Logger and an Extract cannot share a trail: give each its own.',
     });
   }
 }

@@ -6,7 +6,6 @@ import {
   type FileDefinition,
   type Node,
   type ScanOptions,
-  type Step,
   type Transaction,
 } from '@trailgate/nsk-emulator';
 import {
@@ -87,7 +86,7 @@ export function copyCommand(session: Session): Command {
       const count =
         to.type === 'text'
           ? appendLines(node, from, target, given)
-          : node.files.step((step) => insertAll(session, step, from, to, given));
+          : node.files.step((step) => insertAll(session, step.beginDirect(), from, to, given));
       session.print(`Copied ${counted(count, 'record')} to ${target}.`);
     },
   );
@@ -117,7 +116,7 @@ export function loadCommand(session: Session): Command {
       const file = enscribe(to);
       const loaded = node.files.step((step) => {
         step.files.purgeData(file);
-        const count = insertAll(session, step, from, file, given);
+        const count = insertAll(session, step.beginBulk(), from, file, given);
         if (count > 0 || given.EMPTYOK) return count;
         const remedy = `Give EMPTYOK, if ${target} is to be emptied.`;
         throw new Fault('empty-source', `${source} has no records to load`, { remedy });
@@ -133,15 +132,14 @@ function endsOf(node: Node, source: FileName, target: FileName): [DiskFile, Disk
   return [notSql(getFile(node, source)), notSql(getFile(node, target, remedy))];
 }
 
-/** As one transaction. Gives the number of records. */
+/** Commits the transaction, and gives the number of records. */
 function insertAll(
   { terminal }: Session,
-  step: Step,
+  transaction: Transaction,
   from: DiskFile,
   to: FileDefinition,
   given: Selection,
 ): number {
-  const transaction = step.beginDirect();
   let count = 0;
   const progress = (): string => counted(count, 'record');
   for (const { record, place } of select(transaction, from, given, to.recordSizeBytes)) {

@@ -126,7 +126,7 @@ function emptyCopy(
 }
 
 function fill({ terminal }: Session, step: Step, from: FileDefinition, to: FileDefinition): number {
-  const transaction = step.beginDirect();
+  const transaction = step.beginBulk();
   let count = 0;
   const progress = (): string => `${to.name}: ${counted(count, 'record')}`;
   for (const { key, record } of transaction.scan(from)) {

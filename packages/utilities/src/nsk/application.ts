@@ -49,6 +49,7 @@ export class Application {
         if (fault) throw fault;
       }
       this.requireAllEnded();
+      this.parser.closeFiles();
     } finally {
       this.backOut();
     }

@@ -1,7 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import { didYouMean, Fault } from '@trailgate/diagnostics';
 import { parseFileName, parseJson, textToBytes } from '@trailgate/layouts';
-import { FileCodec, type FileSystem, type RecordChange } from '@trailgate/nsk-emulator';
+import {
+  FileCodec,
+  TracedOpens,
+  type FileSystem,
+  type RecordChange,
+} from '@trailgate/nsk-emulator';
 
 /** `txn` labels a transaction. The empty label is the one that changes join when they name none. */
 export type Action = { readonly txn: string } & (
@@ -22,9 +27,16 @@ type Op = keyof typeof MEMBERS;
 /** Reads the lines that `nsk apply` takes. */
 export class ChangeParser {
   private readonly opened = new Map<string, FileCodec>();
+  private readonly opens: TracedOpens;
   private catalogVersion = 0;
 
-  constructor(private readonly files: FileSystem) {}
+  constructor(private readonly files: FileSystem) {
+    this.opens = new TracedOpens(files);
+  }
+
+  closeFiles(): void {
+    this.opens.closeAll();
+  }
 
   /** Makes the lines that follow see the files as they are now. */
   refresh(): void {
@@ -64,9 +76,12 @@ export class ChangeParser {
 
   private open(name: unknown): FileCodec {
     if (typeof name !== 'string') throw badChange('"file" is not text');
-    const codec =
-      this.opened.get(name) ?? new FileCodec(this.files.catalog.get(parseFileName(name)));
-    this.opened.set(name, codec);
+    let codec = this.opened.get(name);
+    if (!codec) {
+      const fileName = parseFileName(name);
+      codec = new FileCodec(this.opens.open(fileName, () => this.files.catalog.get(fileName)));
+      this.opened.set(name, codec);
+    }
     return codec;
   }
 }

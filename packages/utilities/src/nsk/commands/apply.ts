@@ -1,4 +1,4 @@
-import { Fault } from '@trailgate/diagnostics';
+import { parseFileName } from '@trailgate/layouts';
 import { DEFAULT_LOCK_TIMEOUT_MS, Node } from '@trailgate/nsk-emulator';
 import { homeOf, inputName, openInput, wholeNumberOption } from '@trailgate/runtime';
 import { Application } from '../application.ts';
@@ -21,7 +21,11 @@ export const applyCommand: NskCommand = (nsk) =>
           ]),
           defaultDescription: String(DEFAULT_LOCK_TIMEOUT_MS / 1000),
         })
-        .option('program', { type: 'string', describe: 'Not supported yet' })
+        .option('program', {
+          type: 'string',
+          requiresArg: true,
+          describe: 'The $VOL.SUBVOL.PROGRAM to run as, for GGSLIB',
+        })
         .epilogue(
           [
             'The lines that it takes:',
@@ -36,17 +40,14 @@ export const applyCommand: NskCommand = (nsk) =>
         )
         .example('$0 apply changes.jsonl --home ny', ''),
     async ({ file, ack, lockTimeout, program, ...flags }) => {
-      if (program !== undefined) {
-        throw new Fault('not-supported', '--program is not supported yet', {
-          remedy: 'Leave it out: no program is intercepted by GGSLIB.',
-        });
-      }
-      const { files } = new Node(homeOf(flags), ['files']);
-      const application = new Application(files, {
+      const node = new Node(homeOf(flags), ['files']);
+      const caller = program === undefined ? {} : { program: node.local(parseFileName(program)) };
+      const application = new Application(node.files, {
         inputName: inputName(file),
         lockTimeoutMs: lockTimeout === undefined ? undefined : lockTimeout * 1000,
         onCommit: ack ? (commit) => process.stdout.write(`committed ${commit}\n`) : undefined,
       });
-      await application.run(linesOf(openInput(file), { file: inputName(file) }));
+      const lines = linesOf(openInput(file), { file: inputName(file) });
+      await node.runAs(caller, () => application.run(lines));
     },
   );
