@@ -2,7 +2,17 @@
 import { Fault } from '@trailgate/diagnostics';
 import { hasWildcard, nodeOf, type TrailName } from '@trailgate/layouts';
 import type { CommandOf } from '@trailgate/params';
-import { confirm, formatTime, titleOf, trailOf, type Group, type Groups } from '@trailgate/runtime';
+import {
+  confirm,
+  counted,
+  EVENT,
+  formatTime,
+  Journal,
+  titleOf,
+  trailOf,
+  type Group,
+  type Groups,
+} from '@trailgate/runtime';
 import { forEachGroup, selectGroups, type Context, type Outcome } from './context.ts';
 
 export function addGroup(context: Context, group: Parameters<Groups['add']>[0]): void {
@@ -52,6 +62,16 @@ function eraseUnlessRead({ node, groups }: Context, trail: TrailName): string {
   if (reader) return `The files of ${trail} are kept, since ${titleOf(reader)} reads them.`;
   node.trail(trail).erase();
   return `The files of ${trail} are deleted.`;
+}
+
+export function cleanUpGroups(context: Context, command: CommandOf<'CLEANUP'>): Promise<Outcome> {
+  const journal = new Journal(context.node, 'GGSCI');
+  return forEachGroup(context, command, (group) => {
+    const deleted = context.groups.history.trim(group, command.options.SAVE?.value ?? 1);
+    const message = `${titleOf(group)}: ${counted(deleted, 'run')} deleted from its history.`;
+    if (deleted > 0) journal.info(EVENT.historyCleaned, message);
+    return message;
+  });
 }
 
 /** Call it while writing, so that the group cannot start before the change is made. */

@@ -1,8 +1,7 @@
 // INFO and STATUS, for Extract and Replicat, and INFO ALL. They read the node and ask no process.
-import { Fault } from '@trailgate/diagnostics';
 import type { CommandOf } from '@trailgate/params';
 import {
-  aheadOfSourceMs,
+  lagSecondsOf,
   formatDuration,
   formatTable,
   formatTime,
@@ -131,28 +130,12 @@ function labelled(rows: readonly (readonly [string, string | undefined])[]): str
 
 function summaryOf(context: Context, group: Group): Summary {
   const { program, name } = group;
-  const lagSeconds = lagSecondsOf(context, group);
+  const lagSeconds = lagSecondsOf(context.node, group);
   return { program, group: name, ...runOf(context, titleOf(group)), lagSeconds };
 }
 
 function runOf({ runs }: Context, id: string): Pick<Summary, 'status' | 'pid'> {
   return { status: runs.statusOf(id).status, pid: runs.active(id)?.process.pid ?? null };
-}
-
-/** The age of the oldest data that the group has yet to deliver, so it grows while one is stuck. */
-function lagSecondsOf({ node, groups }: Context, group: Group): number | null {
-  try {
-    const log = groups.sourceLog(group);
-    if (!log) return null;
-    const blocks = log.read(groups.progressOf(group).position.through);
-    const next = blocks.find(({ kind }) => kind === 'records');
-    const sourceNowMs = Date.now() - aheadOfSourceMs(node, group);
-    return next ? Math.max(0, Math.floor((sourceNowMs - next.timeUs / 1000) / 1000)) : 0;
-  } catch (error) {
-    // Its source is missing or damaged, which the group's own abend reports.
-    if (error instanceof Fault) return null;
-    throw error;
-  }
 }
 
 function formatLag(seconds: number | null): string {

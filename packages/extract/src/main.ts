@@ -7,6 +7,7 @@ await runGroupProgram({
   events: {
     started: EVENT.extractStarted,
     stopped: EVENT.extractStopped,
+    finished: EVENT.extractFinished,
     abended: EVENT.extractAbended,
   },
   writes: 'trails',

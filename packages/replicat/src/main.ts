@@ -7,6 +7,7 @@ await runGroupProgram({
   events: {
     started: EVENT.replicatStarted,
     stopped: EVENT.replicatStopped,
+    finished: EVENT.replicatFinished,
     abended: EVENT.replicatAbended,
   },
   writes: 'files',

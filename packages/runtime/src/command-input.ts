@@ -41,13 +41,18 @@ export const COMMAND_OPTION = {
  * The commands given with `-c`, else standard input, which on a terminal is a prompt.
  * @param joinsLines whether a line of a script that ends in `&` goes on to the next
  * @param wordsAfter what Tab offers at a prompt, given the words before, in upper case
+ * @param earlierLines what the arrow keys bring back, newest first, in place of all that was typed
  */
 export function commandInput(
   commands: readonly string[] | undefined,
-  { joinsLines = true, wordsAfter }: { joinsLines?: boolean; wordsAfter?: WordsAfter } = {},
+  {
+    joinsLines = true,
+    wordsAfter,
+    earlierLines,
+  }: { joinsLines?: boolean; wordsAfter?: WordsAfter; earlierLines?: () => readonly string[] } = {},
 ): CommandInput {
   if (commands) return argumentInput(commands);
-  if (process.stdin.isTTY) return promptInput(wordsAfter && completerOf(wordsAfter));
+  if (process.stdin.isTTY) return promptInput(wordsAfter && completerOf(wordsAfter), earlierLines);
   return scriptInput('standard input', scriptLines(), joinsLines);
 }
 
@@ -116,8 +121,17 @@ function completerOf(wordsAfter: WordsAfter): Completer {
   };
 }
 
-function promptInput(completer: Completer | undefined): CommandInput {
-  const terminal = createInterface({ input: process.stdin, output: process.stdout, completer });
+function promptInput(
+  completer: Completer | undefined,
+  earlierLines: (() => readonly string[]) | undefined,
+): CommandInput {
+  const history: string[] = [];
+  const terminal = createInterface({
+    input: process.stdin,
+    output: process.stdout,
+    completer,
+    history,
+  });
   const lines = terminal[Symbol.asyncIterator]();
   let isWaiting = false;
   terminal.on('SIGINT', () => {
@@ -129,11 +143,14 @@ function promptInput(completer: Completer | undefined): CommandInput {
   return {
     isInteractive: true,
     async next(prompt) {
+      if (earlierLines) history.splice(0, history.length, ...earlierLines());
       terminal.setPrompt(prompt);
       terminal.prompt();
       isWaiting = true;
       const line = await lines.next();
       isWaiting = false;
+      // Ctrl-D leaves the cursor behind the prompt.
+      if (line.done) process.stdout.write('\n');
       return line.done ? undefined : { text: line.value };
     },
   };

@@ -27,6 +27,7 @@ export { agedReport, agedReports, MANAGER_REPORT, ReportFile } from './daemon/re
 export type { RequestHandlers } from './daemon/requests.ts';
 export type { Statistics } from './daemon/statistics.ts';
 export { Tally, type Outcome } from './daemon/tally.ts';
+export * from './devices.ts';
 export * from './discards/index.ts';
 export { asFault, describeError } from './errors.ts';
 export { GroupExit } from './exits/group-exit.ts';
@@ -43,7 +44,9 @@ export * from './output-files/index.ts';
 export * from './parameter-files.ts';
 export * from './program.ts';
 export * from './registry/groups.ts';
+export * from './registry/lag.ts';
 export * from './registry/markers.ts';
+export type { RunRecord } from './registry/run-history.ts';
 export * from './registry/runs.ts';
 export * from './registry/trail-binding.ts';
 export { Schedule } from './schedule.ts';

@@ -68,11 +68,13 @@ export function runGroupProgram<K extends Kind>(spec: GroupProgramSpec<K>): Prom
         const group = oneTime
           ? oneTimeGroup(node, { program, name }, flags.program)
           : groups.get(name, program);
+        if (!oneTime) groups.history.begin(group, groups.progressOf(group), life.nowMs());
         const context = openGroup(spec.kind, node, group, life, oneTime);
         takePriority(group.placement?.priority, life.journal);
         const worker = await spec.start(context);
         return typeof worker === 'string' ? worker : new GroupService(context, worker);
       },
+      recordEnd: (ending) => groups.history.amend({ name }, { ending }),
     });
   });
 }

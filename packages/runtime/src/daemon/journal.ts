@@ -25,11 +25,14 @@ export const EVENT = {
   waitBypassed: 280,
   waitOverdue: 281,
   markerProcessed: 300,
+  commandReceived: 301,
   replicatStarted: 302,
   extractStarted: 303,
   fileRecovered: 304,
   linkRecovered: 305,
+  extractFinished: 306,
   extractStopped: 307,
+  replicatFinished: 308,
   replicatStopped: 309,
   childAbended: 312,
   managerStarted: 313,
@@ -40,6 +43,7 @@ export const EVENT = {
   trailClosed: 371,
   collectorStopped: 372,
   collectorListening: 373,
+  historyCleaned: 386,
 };
 
 const LEVELS = { info: 'INFO', warn: 'WARNING', error: 'ERROR' };

@@ -6,6 +6,7 @@ import { Listener, type Connection, type ListenerOptions } from '../link/listene
 import type { Handlers } from '../link/messages.ts';
 import { formatAddress } from '../link/tls.ts';
 import { Traffic } from '../link/traffic.ts';
+import type { Ending } from '../registry/run-history.ts';
 import { Runs, type Run, type RunId } from '../registry/runs.ts';
 import { Journal } from './journal.ts';
 import { StopRequests } from './stop-requests.ts';
@@ -32,11 +33,16 @@ export interface Service extends Pick<ListenerOptions, 'keyNamed' | 'trace'> {
 export interface Daemon {
   readonly id: RunId;
   readonly title: string;
-  readonly events: { readonly started: number; readonly stopped: number; readonly abended: number };
+  /** `finished` is for one that stops by itself, where that has a number of its own. */
+  readonly events: Readonly<
+    Record<'started' | 'stopped' | 'abended', number> & { finished?: number }
+  >;
   /** Whether `launch` started this process, and not a shell. */
   readonly launched: boolean;
   /** Reads the parameters and gets ready; a throw fails START. Text says why it need not run. */
   start(life: Life): Promise<Service | string>;
+  /** Writes what must commit together with the record of its end. */
+  recordEnd?(ending: Ending): void;
 }
 
 /** The life of every daemon: it claims its name, gets ready, listens, runs, and says how it ended. */
@@ -50,11 +56,17 @@ export async function runDaemon(node: Node, daemon: Daemon): Promise<void> {
   stops.watch(runs, id);
 
   const record = (changes: Partial<Run>): unknown => runs.update(id, THIS_PROCESS, changes);
+  const end = (status: Ending['status'], reason: string | undefined): void =>
+    node.control.write(() => {
+      const ending = { status, endedAtMs: Date.now(), reason };
+      record(ending);
+      daemon.recordEnd?.(ending);
+    });
   const abend = (error: unknown): void => {
     const reason = describeError(error);
     journal.error(asFault(error)?.details.event, reason);
     journal.error(events.abended, `${title} abended.`);
-    record({ status: 'ABENDED', endedAtMs: Date.now(), reason });
+    end('ABENDED', reason);
   };
   process.once('uncaughtExceptionMonitor', abend);
 
@@ -74,8 +86,9 @@ export async function runDaemon(node: Node, daemon: Daemon): Promise<void> {
         await listener.close();
       }
     }
-    journal.info(events.stopped, `${title} stopped${reason ? `: ${reason}` : ''}.`);
-    record({ status: 'STOPPED', endedAtMs: Date.now(), reason });
+    const event = life.stopping.aborted ? events.stopped : (events.finished ?? events.stopped);
+    journal.info(event, `${title} stopped${reason ? `: ${reason}` : ''}.`);
+    end('STOPPED', reason);
   } catch (error) {
     abend(error);
     throw error;

@@ -10,6 +10,7 @@ import {
 } from '@trailgate/layouts';
 import type { BlockLog, Claim, Collection, Node } from '@trailgate/nsk-emulator';
 import type { LogAddress, LogPosition, SourcePosition } from '@trailgate/trail-format';
+import { RunHistory } from './run-history.ts';
 import type { TrailBinding } from './trail-binding.ts';
 
 export type GroupProgram = 'EXTRACT' | 'REPLICAT';
@@ -88,12 +89,14 @@ export interface Progress {
 
 /** The Extract and Replicat groups of a node. */
 export class Groups {
+  readonly history: RunHistory;
   private readonly groups: Collection<Group>;
   private readonly progress: Collection<Progress>;
   private readonly counters: Collection<number>;
 
   constructor(private readonly node: Node) {
     const { documents } = node.control;
+    this.history = new RunHistory(node.control);
     this.groups = documents.collection('group');
     this.progress = documents.collection('progress');
     this.counters = documents.collection('counter');
@@ -172,6 +175,7 @@ export class Groups {
     this.node.auditPins.release(titleOf(this.get(name)));
     this.groups.remove(name);
     this.progress.remove(name);
+    this.history.remove({ name });
   }
 
   progressOf(group: Group): Progress {
@@ -183,6 +187,7 @@ export class Groups {
     this.node.control.write(() => {
       if (!this.has(group)) return;
       this.progress.put(group.name, progress);
+      this.history.amend(group, { source: group.source, to: progress });
       this.pinAudit(group, progress.position);
     });
   }
