@@ -1,2 +1,3 @@
 export type { Outcome } from './context.ts';
 export { Interpreter } from './interpreter.ts';
+export { parameterFileOf } from './view-commands.ts';

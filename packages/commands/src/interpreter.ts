@@ -1,11 +1,17 @@
-import { FaultList, type Place } from '@trailgate/diagnostics';
+import { Fault, FaultList, type Place } from '@trailgate/diagnostics';
 import type { Node } from '@trailgate/nsk-emulator';
-import { helpText, parseCommand, type Command } from '@trailgate/params';
+import {
+  helpText,
+  isShellCommand,
+  parseCommand,
+  type Command,
+  type ShellCommand,
+} from '@trailgate/params';
 import { asFault, Groups, parameterHost, Runs } from '@trailgate/runtime';
 import type { Context, Outcome } from './context.ts';
 import { killGroups, sendToGroups, startGroups, stopGroups } from './group-control.ts';
 import { addExtract, alterExtract } from './extract-definitions.ts';
-import { deleteGroups } from './group-definitions.ts';
+import { cleanUpGroups, deleteGroups } from './group-definitions.ts';
 import { infoAll, infoOfGroups, statusOfGroups } from './group-displays.ts';
 import { captureTableDefinitions, infoDdlDefinitions } from './layout-commands.ts';
 import { infoManager, startManager, stopManager } from './manager-commands.ts';
@@ -23,11 +29,13 @@ export class Interpreter {
     this.context = { node, groups: new Groups(node), runs: new Runs(node.control), ask };
   }
 
-  /** What came of one line of input: nothing for a blank or a comment, and `exit` for EXIT. */
-  async run(line: string, place?: Place): Promise<Outcome | 'exit' | undefined> {
+  /** What came of one line of input: nothing for a blank or a comment. */
+  async run(line: string, place?: Place): Promise<Outcome | undefined> {
     try {
       const command = parseCommand(line, place, parameterHost(this.context.node));
-      if (command?.name === 'EXIT') return 'exit';
+      if (command && isShellCommand(command)) {
+        throw new Fault('shell-command', `${command.name} is for the ggsci program itself to run`);
+      }
       return command && (await execute(this.context, command));
     } catch (error) {
       const fault = asFault(error);
@@ -41,7 +49,7 @@ export class Interpreter {
     const outcomes: Outcome[] = [];
     for (const line of lines) {
       const outcome = await this.run(line);
-      if (typeof outcome !== 'object') continue;
+      if (!outcome) continue;
       FaultList.throwIfAny(outcome.faults ?? []);
       outcomes.push(outcome);
     }
@@ -51,7 +59,7 @@ export class Interpreter {
 
 function execute(
   context: Context,
-  command: Exclude<Command, { name: 'EXIT' }>,
+  command: Exclude<Command, ShellCommand>,
 ): Outcome | Promise<Outcome> {
   switch (command.name) {
     case 'START MANAGER':
@@ -71,6 +79,8 @@ function execute(
       return alterReplicat(context, command);
     case 'DELETE':
       return deleteGroups(context, command);
+    case 'CLEANUP':
+      return cleanUpGroups(context, command);
     case 'START':
       return startGroups(context, command);
     case 'STOP':

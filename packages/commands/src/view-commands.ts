@@ -1,8 +1,8 @@
 import { didYouMean, Fault } from '@trailgate/diagnostics';
 import { nameParts, type FileName } from '@trailgate/layouts';
-import { MANAGER_PARAMETERS } from '@trailgate/nsk-emulator';
+import { MANAGER_PARAMETERS, type Node } from '@trailgate/nsk-emulator';
 import type { ViewedFile } from '@trailgate/params';
-import { agedReport, MANAGER_REPORT, readTextFile, type Group } from '@trailgate/runtime';
+import { agedReport, Groups, MANAGER_REPORT, readTextFile, type Group } from '@trailgate/runtime';
 import type { Context, Outcome } from './context.ts';
 import { NODE_PARAMETERS } from './group-files.ts';
 
@@ -16,17 +16,23 @@ export function viewReport(context: Context, { group, aged, file }: ViewedFile):
   return view(context, file, nearestGroup(context, group) ?? 'INFO ALL lists the groups.');
 }
 
-export function viewParameters(context: Context, { group, file }: ViewedFile): Outcome {
+/** The parameters of the group or the part of the node that has this name, or else that file. */
+export function parameterFileOf(node: Node, { group, file }: ViewedFile): FileName {
   const known =
-    ownerOf(context, group)?.parameterFile ??
+    ownerOf({ groups: new Groups(node) }, group)?.parameterFile ??
     NODE_PARAMETERS.find((name) => nameParts(name).file === group);
-  const name = known ?? file;
-  const hint = known ? undefined : nearestGroup(context, group);
+  return known ?? file;
+}
+
+export function viewParameters(context: Context, viewed: ViewedFile): Outcome {
+  const name = parameterFileOf(context.node, viewed);
+  const isKnown = name !== viewed.file || ownerOf(context, viewed.group) !== undefined;
+  const hint = isKnown ? undefined : nearestGroup(context, viewed.group);
   return view(context, name, hint ?? `Write it at ${context.node.textPath(name)}.`);
 }
 
 function ownerOf(
-  { groups }: Context,
+  { groups }: Pick<Context, 'groups'>,
   name: string | undefined,
 ): Pick<Group, 'reportFile' | 'parameterFile'> | undefined {
   const group = groups.all().find((each) => each.name === name);

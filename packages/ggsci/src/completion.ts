@@ -4,7 +4,10 @@ import type { Group } from '@trailgate/runtime';
 const TAKES_A_GROUP = /^(?!ADD )\w+ (EXTRACT|REPLICAT|ER|REPORT|PARAMS)$/;
 
 /** The words that may follow those typed: of a command that works, then a group, then options. */
-export function wordsAfter(typed: readonly string[], groups: readonly Group[]): string[] {
+export function wordsAfter(
+  typed: readonly string[],
+  groups: readonly Pick<Group, 'program' | 'name'>[],
+): string[] {
   const commands = topics().commands.filter(({ status }) => status !== 'planned');
   return commands.flatMap(({ keywords, options }) =>
     keywords.flatMap((phrase) => {

@@ -1,16 +1,21 @@
-import { Interpreter, type Outcome } from '@trailgate/commands';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
 import { Node } from '@trailgate/nsk-emulator';
 import {
   COMMAND_OPTION,
   commandInput,
-  Groups,
   HOME_OPTION,
   homeOf,
   runProgram,
   VERSION,
 } from '@trailgate/runtime';
 import { wordsAfter } from './completion.ts';
+import { History } from './history.ts';
+import { Inputs } from './inputs.ts';
+import { Printer } from './printer.ts';
+import { localRunner, type Runner } from './runner.ts';
+import { Shell } from './shell.ts';
 
 await runProgram('ggsci', async (commandLine) => {
   const flags = await commandLine
@@ -28,32 +33,21 @@ await runProgram('ggsci', async (commandLine) => {
     throw new Fault('not-supported', '--connect is not supported yet', { remedy: 'Use --home.' });
   }
 
-  const node = new Node(homeOf(flags), ['control']);
-  const input = commandInput(flags.c, {
-    wordsAfter: (typed) => wordsAfter(typed, new Groups(node).all()),
-  });
-  const { isInteractive } = input;
-  const interpreter = new Interpreter(node, async (question) => (await input.next(question))?.text);
-  const prompt = `GGSCI (${node.name}) > `;
-  if (isInteractive) console.log(`Trailgate ${VERSION}. HELP lists the commands; EXIT leaves.`);
+  const home = new Node(homeOf(flags), ['control']);
+  const inputs = new Inputs(
+    commandInput(flags.c, {
+      wordsAfter: (typed) => wordsAfter(typed, runner.groups()),
+      earlierLines: () => history.newestFirst,
+    }),
+  );
+  const runner: Runner = localRunner(home, inputs);
 
-  for (let line = await input.next(prompt); line; line = await input.next(prompt)) {
-    const outcome = await interpreter.run(line.text, line.place);
-    if (outcome === 'exit') break;
-    if (outcome === undefined) continue;
-    (flags.json ? printJson : printText)(outcome, line.text.trim());
-    if (isInteractive || !outcome.faults?.length) continue;
-    process.exitCode = 1;
-    if (!flags.keepGoing) break;
-  }
+  const savedAt = process.env.GGSCIHST || join(homedir(), '.ggscihst');
+  const history: History = new History(inputs.isAtTerminal ? savedAt : undefined);
+  const printer = new Printer(flags.json ?? false);
+  const keepsGoing = flags.keepGoing ?? false;
+  if (inputs.isAtTerminal)
+    console.log(`Trailgate ${VERSION}. HELP lists the commands; EXIT leaves.`);
+  const shell = new Shell({ runner, inputs, history, printer, home, keepsGoing });
+  if (!(await shell.run())) process.exitCode = 1;
 });
-
-function printText({ lines, faults = [] }: Outcome): void {
-  if (lines.length > 0) console.log(lines.join('\n'));
-  for (const { message } of faults) console.error(`ERROR: ${message}`);
-}
-
-function printJson({ lines, data = null, faults = [] }: Outcome, command: string): void {
-  const text = [...lines, ...faults.map(({ message }) => message)].join('\n');
-  console.log(JSON.stringify({ command, ok: faults.length === 0, text, data }));
-}

@@ -7,7 +7,13 @@ export {
   type CountsWanted,
   type GroupRequest,
 } from './commands/requests.ts';
-export type { Command, CommandOf } from './commands/table.ts';
+export {
+  isShellCommand,
+  isShellLine,
+  type Command,
+  type CommandOf,
+  type ShellCommand,
+} from './commands/table.ts';
 export { definesIn } from './defines.ts';
 export { expandOptionsOf } from './expansion.ts';
 export type * from './expressions/expression.ts';

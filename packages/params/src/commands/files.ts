@@ -135,6 +135,8 @@ function groupOrFileIn(subvolume: SubvolumeName): Syntax<ViewedFile> {
   });
 }
 
+export const parameterFile = groupOrFileIn(PARAMETER_SUBVOLUME);
+
 export const VIEW_COMMANDS = [
   command('VIEW REPORT', 'built', {
     summary: "Shows a group's report; a digit after the name picks that of an earlier run.",
@@ -142,6 +144,6 @@ export const VIEW_COMMANDS = [
   }),
   command('VIEW PARAMS', 'built', {
     summary: 'Shows a parameter file.',
-    syntax: { params: groupOrFileIn(PARAMETER_SUBVOLUME) },
+    syntax: { params: parameterFile },
   }),
 ];

@@ -2,8 +2,6 @@
 export const PLANNED_COMMANDS: Readonly<Record<string, string>> = {
   'REFRESH MANAGER': 'Has Manager read MGRPARM again.',
   'SEND MANAGER': 'Asks Manager about its children, ports or purge rules.',
-  'CLEANUP EXTRACT': "Trims an Extract group's history of runs.",
-  'CLEANUP REPLICAT': "Trims a Replicat group's history of runs.",
   'LAG EXTRACT': 'Asks a running Extract how far behind it is.',
   'LAG REPLICAT': 'Asks a running Replicat how far behind it is.',
   'LAG ER': 'Asks running groups of both kinds how far behind they are.',
@@ -54,13 +52,6 @@ export const PLANNED_COMMANDS: Readonly<Record<string, string>> = {
   'STOP SYNCFILE': 'Stops a Syncfile group.',
   'INFO CONSOLE': "Prints the address of Manager's web page.",
   'VIEW GGSEVT': "Shows the node's events.",
-  'EDIT PARAMS': 'Opens a parameter file in an editor.',
-  '!': 'Runs an earlier command again.',
-  FC: 'Edits an earlier command, and runs it.',
-  HISTORY: 'Lists earlier commands.',
   ENV: 'Shows the settings and defines of the node.',
-  LOG: 'Copies what GGSCI prints into a file.',
-  'LOG STOP': 'Ends the copying that LOG began.',
-  OBEY: 'Runs the commands in a file.',
   SYSTEM: 'Directs the commands that follow to other nodes.',
 };

@@ -4,24 +4,24 @@ import { command, type CommandDeclaration } from './declaration.ts';
 import { LAYOUT_COMMANDS, TRAIL_COMMANDS, VIEW_COMMANDS } from './files.ts';
 import { GROUP_COMMANDS, MANAGER_COMMANDS } from './groups.ts';
 import { MARKER_COMMANDS } from './markers.ts';
+import { MONITORING_COMMANDS } from './monitoring.ts';
 import { PLANNED_COMMANDS } from './planned.ts';
+import { SHELL_COMMANDS, type ShellCommandName } from './shell.ts';
 
-const SHELL_COMMANDS = [
-  command('HELP', 'built', {
-    summary: 'Explains a command, parameter or @function, or lists the commands.',
-    syntax: { topic: remainingWords('topic') },
-  }),
-  command('EXIT', 'built', { summary: 'Leaves GGSCI, as QUIT does.' }),
-];
+const HELP = command('HELP', 'built', {
+  summary: 'Explains a command, parameter or @function, or lists the commands.',
+  syntax: { topic: remainingWords('topic') },
+});
 
 const DECLARED = {
   Manager: MANAGER_COMMANDS,
   'Extract and Replicat': GROUP_COMMANDS,
+  Monitoring: MONITORING_COMMANDS,
   Trails: TRAIL_COMMANDS,
   Markers: MARKER_COMMANDS,
   Layouts: LAYOUT_COMMANDS,
   'Reports and parameter files': VIEW_COMMANDS,
-  GGSCI: SHELL_COMMANDS,
+  GGSCI: [HELP, ...SHELL_COMMANDS],
 };
 
 type Parsed<D> =
@@ -61,4 +61,16 @@ const SHORT_FORMS: Readonly<Record<string, string>> = {
 
 export function spelledOut(word: string): string {
   return SHORT_FORMS[word.toUpperCase()] ?? word.toUpperCase();
+}
+
+export type ShellCommand = CommandOf<ShellCommandName>;
+
+export function isShellCommand(command: Command): command is ShellCommand {
+  return SHELL_COMMANDS.some(({ name }) => name === command.name);
+}
+
+/** By its verb alone: the rest of any other line may be for another node to make sense of. */
+export function isShellLine(text: string): boolean {
+  const verb = spelledOut(/^\s*(!|\w*)/.exec(text)?.[1] ?? '');
+  return SHELL_COMMANDS.some(({ name }) => name.split(' ')[0] === verb);
 }
