@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 
 const programs = {
+  ddlgen: 'packages/utilities/src/ddlgen/main.ts',
   defgen: 'packages/utilities/src/defgen/main.ts',
   'gg-collector': 'packages/collector/src/main.ts',
   'gg-extract': 'packages/extract/src/main.ts',

@@ -30,6 +30,7 @@ export {
 } from './fields/access.ts';
 export { leafColumns, type Column, type ColumnOptions, type PathStep } from './fields/columns.ts';
 export { findColumn, requireColumn } from './fields/lookup.ts';
+export * from './fields/sql-names.ts';
 
 export { defaultRecord } from './records/defaults.ts';
 export { isObject } from './records/json-input.ts';
@@ -42,7 +43,6 @@ export { keyColumns } from './records/record-key.ts';
 export { expandColumns, type ExpandedColumn } from './definitions/expand-columns.ts';
 export { parseExpandOptions, type ExpandOptions } from './definitions/expand-options.ts';
 export { readDefinitions } from './definitions/read-definitions.ts';
-export { sqlColumns, type SqlColumn } from './definitions/sql-columns.ts';
 export type { TableDefinition } from './definitions/table-definition.ts';
 export { writeDefinitions } from './definitions/write-definitions.ts';
 

@@ -5,7 +5,6 @@ import {
   parseFilePattern,
   parseTablePattern,
   resolveTarget,
-  sqlColumns,
   tableName,
   tableNameParts,
 } from './index.ts';
@@ -39,31 +38,4 @@ t.test("a star in TARGET stands for the source's part, between tables and files"
   t.equal(toTable('*.*', '\\NY.$DATA01.CARD.TRAN'), 'card.tran');
   t.equal(toTable('copy.old_*', 'public."Order $& Lines"'), 'copy."old_Order $& Lines"');
   t.equal(resolveTarget(parseFilePattern('$DATA02.*.*'), 'public.tran'), '$DATA02.PUBLIC.TRAN');
-});
-
-t.test('each field has a column name of its own', async (t) => {
-  const text = (name) => ({ name, offset: 0, sizeBytes: 1, type: { kind: 'text' } });
-  const group = (name, ...fields) => ({ name, offset: 0, sizeBytes: 1, fields });
-  const fields = [
-    text('TRAN-ID'),
-    text('TRAN_ID'),
-    text('XMIN'),
-    group('HOME', text('CITY')),
-    group('WORK', text('CITY')),
-    { ...group('LINE', text('PRICE')), occurs: { min: 2, max: 2, strideBytes: 1 } },
-    { ...group('AGAIN', text('PRICE-1')), redefines: 'LINE' },
-  ];
-  t.same(
-    sqlColumns({ name: 'R', sizeBytes: 2, fields }).map(({ name }) => name),
-    [
-      'tran_id',
-      'tran_id__2',
-      'xmin__2',
-      'home_city',
-      'work_city',
-      'price_1',
-      'price_2',
-      'again_price_1',
-    ],
-  );
 });

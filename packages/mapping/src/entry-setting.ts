@@ -55,6 +55,7 @@ export class EntrySetting {
       file: source.name,
       names: namesOf(this.sourceLayout),
       key: source.key,
+      hasSyskey: source.hasSyskey ?? false,
       keyReferences: entry.name === 'FILE' ? entry.options.KEYCOLS?.value : undefined,
       badData: new BadData(source.name, rules, incidents),
       clock: context.clock,

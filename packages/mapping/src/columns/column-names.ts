@@ -1,7 +1,9 @@
 import {
   expandColumns,
   findColumn,
+  isRedefinition,
   requireColumn,
+  sqlColumnFinder,
   type Column,
   type ExpandedColumn,
   type Layout,
@@ -10,13 +12,23 @@ import { expandOptionsOf, type Settings } from '@trailgate/params';
 
 /** The columns of a layout, under the names that EXPANDDDL gives them. */
 export class ColumnNames {
+  readonly isExpandedAsTold: boolean;
   private readonly expanded: readonly ExpandedColumn[];
+  private readonly omitsRedefinitions: boolean;
+  private generated: ReturnType<typeof sqlColumnFinder> | undefined;
 
   constructor(
     readonly layout: Layout,
     expansion: Settings['EXPANDDDL'],
   ) {
-    this.expanded = expandColumns(layout, expandOptionsOf(expansion?.options ?? {}));
+    const options = expandOptionsOf(expansion?.options ?? {});
+    this.expanded = expandColumns(layout, options);
+    this.isExpandedAsTold = expansion !== undefined;
+    this.omitsRedefinitions = options.includeRedefinitions === false;
+  }
+
+  get isTable(): boolean {
+    return this.layout.fields.some((field) => 'sqlType' in field);
   }
 
   /** Those that the default map pairs up. */
@@ -30,6 +42,14 @@ export class ColumnNames {
 
   require(name: string): Column {
     return this.findExpanded(name) ?? requireColumn(this.layout, name);
+  }
+
+  /** The column that DDLGEN gives this name to. */
+  findGenerated(name: string): Column | undefined {
+    const column = (this.generated ??= sqlColumnFinder(this.layout))(name);
+    const isOmitted =
+      this.omitsRedefinitions && column?.path.some(({ field }) => isRedefinition(field));
+    return isOmitted ? undefined : column;
   }
 
   private findExpanded(name: string): Column | undefined {

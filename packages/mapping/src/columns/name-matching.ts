@@ -1,4 +1,4 @@
-import { sqlColumns, type Column, type ExpandedColumn } from '@trailgate/layouts';
+import type { Column, ExpandedColumn } from '@trailgate/layouts';
 import type { Settings } from '@trailgate/params';
 import { badMap } from '../faults.ts';
 import type { ColumnNames } from './column-names.ts';
@@ -44,18 +44,14 @@ class Directory {
 export class NameMatcher {
   private readonly passes: readonly { sources: Directory; targets: Directory }[];
   private readonly renamed: { target: string; source: string }[] = [];
-  private readonly bySqlName: ReadonlyMap<string, Column>;
+  private readonly isForTable: boolean;
 
   constructor(
     private readonly source: ColumnNames,
     target: ColumnNames,
     rules: Settings['COLMATCH'],
   ) {
-    // A database's own names are matched as they are.
-    const generated = source.layout.fields.some((field) => 'sqlType' in field)
-      ? []
-      : sqlColumns(source.layout);
-    this.bySqlName = new Map(generated.map(({ name, column }) => [name, column]));
+    this.isForTable = target.isTable;
     const prefixes: string[] = [];
     const suffixes: string[] = [];
     for (const { rule } of rules) {
@@ -88,9 +84,13 @@ export class NameMatcher {
       const column = ownNames.includes(rule.target) ? this.source.find(rule.source) : undefined;
       if (column) return column;
     }
-    // Only a database spells its columns in lower case, and DDLGEN's names are all unlike.
-    const generatedFrom = this.bySqlName.get(target.column.name);
-    if (generatedFrom) return generatedFrom;
+    const generated = this.isForTable ? this.source.findGenerated(target.column.name) : undefined;
+    // DDLGEN's names are all unlike, but those that a user has chosen come before them.
+    const areChosen = this.source.isTable || this.source.isExpandedAsTold;
+    return areChosen ? (this.namesake(target) ?? generated) : (generated ?? this.namesake(target));
+  }
+
+  private namesake(target: ExpandedColumn): Column | undefined {
     for (const { sources, targets } of this.passes) {
       for (const spelling of spellings(target, targets.spell)) {
         // A spelling that may mean another target column says nothing about this one.

@@ -1,4 +1,11 @@
-import { bytesToText, Decimal, keyColumns, type ByteRange, type Column } from '@trailgate/layouts';
+import {
+  bytesToText,
+  Decimal,
+  keyColumns,
+  RECORD_KEY,
+  type ByteRange,
+  type Column,
+} from '@trailgate/layouts';
 import type { ColumnReference } from '@trailgate/params';
 import type { Clock } from '../context.ts';
 import type { Evaluator, SourceColumn, SourceColumns } from '../expressions/scope.ts';
@@ -18,6 +25,8 @@ export interface SourceRecords {
   /** Nothing if no layout is known. */
   readonly names: ColumnNames | undefined;
   readonly key: ByteRange | undefined;
+  /** A queue's records have one as well as a key, and so do rows under a clustering key. */
+  readonly hasSyskey: boolean;
   /** KEYCOLS, where they stand in for the key. */
   readonly keyReferences: readonly ColumnReference[] | undefined;
   readonly badData: BadData;
@@ -61,11 +70,13 @@ export class RecordColumns implements SourceColumns {
 
   /** With `asInitial`, a word is given as its first letter, for a column of one character. */
   special(name: string, asInitial = false): SourceColumn | undefined {
-    const { key, clock } = this.records;
+    const { key, hasSyskey, clock } = this.records;
     const word = (text: string): string => (asInitial ? text.charAt(0) : text);
     switch (name.toUpperCase().replaceAll('-', '_')) {
       case SYSKEY:
-        return key ? undefined : SYSKEY_COLUMN;
+        return key && !hasSyskey ? undefined : SYSKEY_COLUMN;
+      case RECORD_KEY:
+        return key && keyAsText(key);
       case 'GGS_TRANS_TIMESTAMP':
         return computedColumn(name, (row) => commitTime(row, clock));
       case 'GGS_TRANS_RBA':

@@ -57,7 +57,7 @@ function onlyRecord({ records }: TableRequest): RecordEntry | DefinitionEntry | 
   return records[0];
 }
 
-function filesNamed(node: Node, text: string): FileDefinition[] {
+export function filesNamed(node: Node, text: string): FileDefinition[] {
   const { catalog } = node.files;
   if (!hasWildcard(text)) return [catalog.get(parseFileName(text))];
   const pattern = parseFilePattern(text);

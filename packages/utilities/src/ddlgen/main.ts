@@ -1,0 +1,28 @@
+import { parseFileName } from '@trailgate/layouts';
+import { Node } from '@trailgate/nsk-emulator';
+import { counted, homeOf, runProgram, writeTextFile } from '@trailgate/runtime';
+import { parseCommandLine, parseSwitches, parseVariables } from './command-line.ts';
+import { readSources, readTemplate, readText } from './inputs.ts';
+import { writeScript } from './script.ts';
+import { TEMPLATES } from './templates.ts';
+
+await runProgram('ddlgen', async (commandLine) => {
+  const flags = await parseCommandLine(commandLine, readText);
+  const shown = TEMPLATES.get(flags['show-template'] ?? '');
+  if (shown) return process.stdout.write(shown);
+
+  const switches = parseSwitches(flags._);
+  const naming = { schema: flags.schema, table: flags.table, variables: parseVariables(flags.set) };
+  const template = { ...(await readTemplate(flags)), ...switches };
+  const sources = await readSources(flags);
+  const script = writeScript(sources, template, naming);
+  for (const { title, key, hasSyskey } of sources) {
+    if (key.length > 0 || hasSyskey) continue;
+    console.error(`ddlgen: ${title} names no key, so its table has none. Give --key or --syskey.`);
+  }
+
+  if (flags.out === undefined) return process.stdout.write(script);
+  const name = parseFileName(flags.out);
+  writeTextFile(new Node(homeOf(flags)), name, script);
+  return console.log(`Wrote ${name}: ${counted(sources.length, 'table')}.`);
+});
