@@ -47,3 +47,4 @@ export type { TableDefinition } from './definitions/table-definition.ts';
 export { writeDefinitions } from './definitions/write-definitions.ts';
 
 export * from './host/index.ts';
+export * from './rows/index.ts';

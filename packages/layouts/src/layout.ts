@@ -4,7 +4,7 @@
  */
 export interface Layout {
   readonly name: string;
-  /** With every OCCURS DEPENDING ON at its maximum. */
+  /** With every OCCURS DEPENDING ON at its maximum, and without the tail of unbounded values. */
   readonly sizeBytes: number;
   readonly fields: readonly Field[];
   /** A VALUE on the record as a whole. */
@@ -83,7 +83,8 @@ export type FieldType =
   | BinaryType
   | FloatType
   | DateTimeType
-  | IntervalType;
+  | IntervalType
+  | UnboundedType;
 
 /** Bytes padded with spaces: on the right, or on the left if `justified`. */
 export interface TextType {
@@ -155,6 +156,26 @@ export interface IntervalType extends TimeRange {
   readonly leadingDigits: number;
 }
 
+/** A value of any length, kept in the record's tail as the text that PostgreSQL writes it as. */
+export interface UnboundedType {
+  readonly kind: 'unbounded';
+  /** What that text means. Spaces at the end of `padded` text do not count. An `instant` is in UTC. */
+  readonly form:
+    | 'text'
+    | 'padded'
+    | 'bytes'
+    | 'number'
+    | 'real'
+    | 'double'
+    | 'date'
+    | 'time'
+    | 'timestamp'
+    | 'instant'
+    | 'interval';
+  /** The most decimal places that a number, or the seconds of a time, may have. */
+  readonly places?: number;
+}
+
 export const FILLER = 'FILLER';
 export const NULL_INDICATOR_BYTES = 2;
 export const LENGTH_WORD_BYTES = 2;
@@ -167,6 +188,11 @@ export const LIMITS = {
   nesting: 49,
   digits: 38,
 } as const;
+
+/** Whether the field is bytes that have no name. A table's column may really be called FILLER. */
+export function isFiller(field: Field): boolean {
+  return field.name === FILLER && !('sqlType' in field);
+}
 
 /** Whether the field gives a second meaning to bytes that an earlier field describes. */
 export function isRedefinition(field: Field): boolean {

@@ -1,6 +1,8 @@
 // RESOLVECONFLICT: one record out of the target's and the change's, a share of the columns at a time.
+import { RecordDraft } from '@trailgate/layouts';
 import type { Resolution } from '@trailgate/params';
 import type { Edit } from '@trailgate/trail-format';
+import { formOf } from './columns/column-types.ts';
 import type { ComparedColumn } from './columns/compared-column.ts';
 import { copyBytes, covers, endOf, gapsIn } from './ranges.ts';
 
@@ -56,13 +58,18 @@ export function merged(
     const isOpen = isSummed(column) || (clashes.has(column) && !shareOf(column, contested));
     return isOpen && isUntouched(column);
   };
-  const image = blend(current, edit, { kept: all.filter(isKept), of: all });
+  const draft = all.some(({ column }) => formOf(column)) ? new RecordDraft() : undefined;
+  const image =
+    draft?.start(incoming) ?? blend(current, edit, { kept: all.filter(isKept), of: all });
+  for (const column of draft ? all : []) {
+    if (isKept(column) || !isGiven(edit, column)) column.copy(current, image);
+  }
   for (const column of given) {
     if (before && isSummed(column) && column.isExactNumber && !isUntouched(column)) {
-      column.addChange({ before, current }, image);
+      column.addChange({ before, current, image: incoming }, image);
     }
   }
-  return { ...edit, op: 'update', image, present: undefined };
+  return { ...edit, op: 'update', image: draft?.finish() ?? image, present: undefined };
 }
 
 /** The record that the edit makes of `current`, but for the columns that are `kept` as they are. */

@@ -1,5 +1,5 @@
 import { formatPlace } from '@trailgate/diagnostics';
-import { keyColumns, type ByteRange, type Column } from '@trailgate/layouts';
+import { hasTail, keyColumns, type ByteRange, type Column } from '@trailgate/layouts';
 import type { Edit } from '@trailgate/trail-format';
 import { compileAssignments } from './columns/assignments.ts';
 import { ColumnMap } from './columns/column-map.ts';
@@ -33,6 +33,11 @@ export class ConversionCompiler {
     const { layout } = target;
     if (COLMAP || USETARGETDEFLENGTH) return true;
     if (entry.name === 'FILE' && entry.options.EXITMAP) return false;
+    // Unbounded values mean nothing as bytes, whatever is assumed.
+    const isUnbounded = [sourceLayout, layout].some((each) => each && hasTail(each));
+    if (isUnbounded && (entry.name === 'MAP' || TARGETDEF)) {
+      return !(sourceLayout && layout ? sameShape(sourceLayout, layout) : request.isTrial);
+    }
     if (NOCOLMAP || !sourceLayout || !layout) return false;
     if (TARGETDEF) return !sameShape(sourceLayout, layout);
     if (entry.name === 'FILE' || shared.layouts.assumesTargetLayouts) return false;
@@ -67,6 +72,9 @@ export class ConversionCompiler {
     const { key } = target;
     const names = this.setting.requireTarget();
     const { layout } = names;
+    if (entry.options.USESOURCERECLENGTH && [layout, columns.names.layout].some(hasTail)) {
+      throw badMap('a PostgreSQL row has no length for USESOURCERECLENGTH to keep', 'Remove it.');
+    }
 
     const explicit = compileAssignments(assignments, { names, hasSyskey: !key }, scope, faults);
     if (isTrial && !this.setting.sourceLayout) return undefined;
@@ -110,7 +118,8 @@ export class ConversionCompiler {
   private notingLostBytes(rewrite: Conversion['rewrite']): Conversion['rewrite'] {
     const { USESOURCERECLENGTH, USETARGETDEFLENGTH } = this.setting.entry.options;
     const { sourceLayout: layout, target, request } = this.setting;
-    const copiesAll = layout && target.layout && sameShape(layout, target.layout);
+    const copiesAll =
+      layout && !hasTail(layout) && target.layout && sameShape(layout, target.layout);
     if (!copiesAll || USESOURCERECLENGTH || USETARGETDEFLENGTH) return rewrite;
     const { name } = request.source;
     const note = this.setting.shared.incidents.counter(

@@ -1,5 +1,5 @@
 import type { Fault } from '@trailgate/diagnostics';
-import { RecordCodec, type ByteRange } from '@trailgate/layouts';
+import { hasTail, presentIn, RecordCodec, type ByteRange } from '@trailgate/layouts';
 import type {
   Change,
   Edit,
@@ -8,7 +8,7 @@ import type {
   TransactionHeader,
 } from '@trailgate/trail-format';
 import type { Answer } from './queries/query.ts';
-import { covers, endOf } from './ranges.ts';
+import { covers } from './ranges.ts';
 
 /** A change, with its place in its transaction, and in its trail if it was read from one. */
 export type SourceChange = Change & Partial<Pick<TrailChange, 'seqno' | 'isFirst' | 'isLast'>>;
@@ -55,8 +55,14 @@ export function rowOf(
 
 /** The record as an update found it, if the change says, and this row is not that already. */
 export function rowBefore(row: Row): Row | undefined {
-  const { before } = row.change;
-  return before && !isBeforeUpdate(row) ? { ...row, image: before, present: undefined } : undefined;
+  const {
+    before,
+    definition: { layout },
+  } = row.change;
+  if (!before || isBeforeUpdate(row)) return undefined;
+  // PostgreSQL may have logged only the old key.
+  const present = layout && hasTail(layout) ? presentIn(layout, before) : undefined;
+  return { ...row, image: before, present };
 }
 
 /** The row as an edit, with its bytes as they are. */
@@ -79,6 +85,5 @@ export function sideOf(row: Row): 'BEFORE' | 'AFTER' {
 export function placedAtRecord(fault: Fault, { definition, image, present }: SourceChange): Fault {
   const { layout, key } = definition;
   if (!layout || !key || (present && !covers(present, key))) return fault;
-  const keyBytes = image.subarray(key.offset, endOf(key));
-  return fault.at(`key ${new RecordCodec(layout).describeKey(keyBytes, key)}`);
+  return fault.at(`key ${new RecordCodec(layout).describeKeyOf(image, key)}`);
 }

@@ -55,7 +55,8 @@ export const TAG = {
 } as const;
 
 const [HAS_BEFORE, HAS_TOKENS, HAS_SYSKEY, IS_COMPRESSED] = [1, 2, 4, 8];
-const MAX_IMAGE_BYTES = LIMITS.recordBytes;
+/** A compressed record may leave out no more than this. A row's tail, of any size, is never left out. */
+const MAX_ABSENT_BYTES = LIMITS.recordBytes;
 
 export function operationOf(tag: number): Operation {
   if (tag === TAG.insert) return 'insert';
@@ -120,7 +121,7 @@ function compress(image: Buffer, present: readonly ByteRange[]): Buffer {
 function expand(stored: Buffer): { image: Buffer; present: ByteRange[] } {
   const wordAt = (at: number): number => (at + 4 <= stored.length ? stored.readUInt32BE(at) : NaN);
   const malformed = (): Error => damaged('a compressed record is malformed');
-  if (!(wordAt(0) <= MAX_IMAGE_BYTES)) throw malformed();
+  if (!(wordAt(0) <= stored.length + MAX_ABSENT_BYTES)) throw malformed();
   const image = Buffer.alloc(wordAt(0));
   const present: ByteRange[] = [];
   for (let at = 4; at < stored.length;) {

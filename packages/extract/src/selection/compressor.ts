@@ -1,11 +1,20 @@
-import { findColumn, leafColumns, type ByteRange, type Layout } from '@trailgate/layouts';
+import {
+  findColumn,
+  hasTail,
+  leafColumns,
+  presentIn,
+  rowFrom,
+  sameValues,
+  spellingOf,
+  type ByteRange,
+  type Layout,
+} from '@trailgate/layouts';
 import {
   covers,
   endOf,
   gapsIn,
   joinRanges,
   overlaps,
-  sameBytes,
   within,
   type RecordMap,
 } from '@trailgate/mapping';
@@ -17,6 +26,7 @@ export class Compressor {
   private readonly fields: readonly ByteRange[];
   /** What a reader finds the record by: its key, and KEYCOLS. */
   private readonly identity: readonly ByteRange[];
+  private readonly layout: Layout | undefined;
 
   constructor(
     private readonly map: RecordMap,
@@ -24,7 +34,7 @@ export class Compressor {
   ) {
     const isMapped = map.mirrored !== undefined;
     const { key } = isMapped ? map.target : source;
-    const layout = map.layouts[isMapped ? 'target' : 'source'];
+    const layout = (this.layout = map.layouts[isMapped ? 'target' : 'source']);
     const chosen = isMapped ? namesakes(map, layout) : (map.keyColumns ?? []);
     const needed = [...(key ? [key] : []), ...chosen];
     this.fields = layout ? fused(leafColumns(layout, { redefinitions: true })) : [];
@@ -36,7 +46,7 @@ export class Compressor {
 
   /** With no key, a reader may have nothing but its contents to find the record by. */
   deletion(edit: Edit): Edit {
-    return this.identity.length > 0 ? keeping(edit, this.identity) : edit;
+    return this.identity.length > 0 ? keeping(edit, this.identity, this.layout) : edit;
   }
 
   /** Nothing if it has changed nothing. */
@@ -45,21 +55,24 @@ export class Compressor {
     if (before && present?.length === 0) return edit;
     if (changesNothing(change)) return undefined;
     // A compressed record cannot tell of a new length.
-    if (before?.length !== image.length) return edit;
+    const { identity, layout } = this;
+    const isRow = layout !== undefined && hasTail(layout);
+    if (!before || (!isRow && before.length !== image.length)) return edit;
 
-    const { identity } = this;
-    const whole = [{ offset: 0, sizeBytes: image.length }];
+    const sizeBytes = isRow ? layout.sizeBytes : image.length;
+    const whole = [{ offset: 0, sizeBytes }];
     // A computed column, such as the commit time, is the same in both images, and yet is news.
     const copied = this.map.mirrored ?? whole;
-    const fields = within(this.fields, 0, image.length);
+    const fields = within(this.fields, 0, sizeBytes);
     const unchanged = joinRanges(
-      [...fields, ...gapsIn(joinRanges(fields), image.length)].filter(
-        (part) => covers(copied, part) && sameBytes(before, image, [part]),
+      [...fields, ...gapsIn(joinRanges(fields), sizeBytes)].filter(
+        (part) => covers(copied, part) && sameValues(layout, before, image, [part]),
       ),
     );
-    if ((present ?? whole).every((range) => covers(unchanged, range))) return undefined;
+    if (within(present ?? whole, 0, sizeBytes).every((range) => covers(unchanged, range)))
+      return undefined;
     if (identity.length === 0 && keepsBefore) return edit;
-    return keeping(edit, joinRanges([...identity, ...gapsIn(unchanged, image.length)]));
+    return keeping(edit, joinRanges([...identity, ...gapsIn(unchanged, sizeBytes)]), layout);
   }
 }
 
@@ -79,12 +92,21 @@ function namesakes({ keyColumns = [] }: RecordMap, layout: Layout | undefined): 
   return keyColumns.flatMap(({ field }) => (layout && findColumn(layout, field.name)) ?? []);
 }
 
-function changesNothing({ image, before, present, definition: { key } }: Change): boolean {
-  if (before) return present ? sameBytes(before, image, present) : before.equals(image);
+function changesNothing({ image, before, present, definition: { key, layout } }: Change): boolean {
+  if (before) return present ? sameValues(layout, before, image, present) : before.equals(image);
   return present?.every((range) => key !== undefined && covers([key], range)) ?? false;
 }
 
-function keeping(edit: Edit, wanted: readonly ByteRange[]): Edit {
+function keeping(edit: Edit, wanted: readonly ByteRange[], layout: Layout | undefined): Edit {
+  if (layout && hasTail(layout)) {
+    const image = rowFrom(
+      layout,
+      layout.fields.map((field) =>
+        covers(wanted, field) ? spellingOf(edit.image, field) : undefined,
+      ),
+    );
+    return { ...edit, image, present: presentIn(layout, image) };
+  }
   const whole = { offset: 0, sizeBytes: edit.image.length };
   const known = edit.present ?? [whole];
   const present = wanted.flatMap((range) => within(known, range.offset, endOf(range)));

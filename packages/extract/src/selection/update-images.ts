@@ -1,3 +1,4 @@
+import { hasTail, sameValues } from '@trailgate/layouts';
 import { sameBytes, type RecordMap } from '@trailgate/mapping';
 import type { FileEntry } from '@trailgate/params';
 import type { Change, Edit } from '@trailgate/trail-format';
@@ -43,9 +44,15 @@ export class UpdateImages {
   needsBefore(change: Change, edit: Edit): boolean {
     if (!change.before || !edit.before) return false;
     if (this.isKeylessView) return true;
-    const { keyColumns, target } = this.map;
+    const { keyColumns, target, layouts } = this.map;
+    // PostgreSQL logs the old row only when a reader may need it: see REPLICA IDENTITY.
+    if (layouts.source && hasTail(layouts.source)) return true;
     if (keyColumns && !sameBytes(change.before, change.image, keyColumns)) return true;
     const mayHaveMoved = edit !== change || this.keysMayMove;
-    return mayHaveMoved && !!target.key && !sameBytes(edit.before, edit.image, [target.key]);
+    return (
+      mayHaveMoved &&
+      !!target.key &&
+      !sameValues(target.layout, edit.before, edit.image, [target.key])
+    );
   }
 }

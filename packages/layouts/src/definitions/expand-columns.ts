@@ -1,5 +1,5 @@
 import { columnAt, stepsTo, type Column, type PathStep } from '../fields/columns.ts';
-import { FILLER, isRedefinition, type Field, type Layout } from '../layout.ts';
+import { isFiller, isRedefinition, type Field, type Layout } from '../layout.ts';
 import type { ExpandOptions } from './expand-options.ts';
 
 /** One line of a layout that has been flattened for a world without groups or arrays. */
@@ -56,7 +56,7 @@ function* flatten(
   const inherited = options.expandGroupArrays ? above.map(suffix).join('') : '';
 
   for (const field of fields) {
-    if (field.name === FILLER || (isRedefinition(field) && !options.includeRedefinitions)) continue;
+    if (isFiller(field) || (isRedefinition(field) && !options.includeRedefinitions)) continue;
     const stem = field.name + inherited;
     if (field.occurs) {
       const elementary = options.separator === 'none';

@@ -72,6 +72,10 @@ export function encodeType(type: FieldType, sizeBytes: number): TypeNumbers {
       return { ...base, typeCode: DATETIME, ...encodeRange(type) };
     case 'interval':
       return { ...base, highPrecision: type.leadingDigits, ...encodeRange(type) };
+    case 'unbounded':
+      throw new Fault('not-supported', 'a definitions file cannot describe a PostgreSQL column', {
+        remedy: 'None is needed: a trail carries the layouts of its rows.',
+      });
   }
 }
 
@@ -170,6 +174,8 @@ function suitsLength(type: FieldType, { typeCode, internalLength: length }: Colu
     case 'datetime':
     case 'interval':
       return length === sizeOfType(type);
+    case 'unbounded':
+      return false;
   }
 }
 

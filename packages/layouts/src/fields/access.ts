@@ -1,6 +1,13 @@
 import { Fault, placed } from '@trailgate/diagnostics';
-import { LENGTH_WORD_BYTES, NULL_INDICATOR_BYTES, type Field } from '../layout.ts';
-import { isNullable, storageOf, typeOf } from '../storage/field-types.ts';
+import {
+  LENGTH_WORD_BYTES,
+  NULL_INDICATOR_BYTES,
+  type Field,
+  type UnboundedType,
+} from '../layout.ts';
+import { notationOf } from '../rows/notations.ts';
+import { RecordDraft, spellingOf } from '../rows/tail.ts';
+import { isNullable, storageOf, typeOf, valueBytes } from '../storage/field-types.ts';
 import { Invalid, type FieldInput, type FieldReading } from '../values/field-value.ts';
 import type { Column } from './columns.ts';
 
@@ -37,11 +44,13 @@ export function compileWriter({ field, offset, name }: Column): FieldWriter {
 }
 
 export function accessorOf(field: Field): Accessor {
+  const type = typeOf(field);
+  if (type.kind === 'unbounded') return unboundedAccessor(type);
   const { sizeBytes } = field;
-  const storage = storageOf(field);
+  const storage = storageOf(type, valueBytes(field));
   const nullable = isNullable(field);
   const valueOffset = nullable ? NULL_INDICATOR_BYTES : 0;
-  const { kind } = typeOf(field);
+  const { kind } = type;
   const invalid = (record: Buffer, at: number): Invalid =>
     new Invalid(record.subarray(at, at + sizeBytes));
 
@@ -74,6 +83,23 @@ export function accessorOf(field: Field): Accessor {
       // Blank bytes behind a NULL make equal rows equal byte for byte.
       storage.write(record, at + valueOffset, value ?? storage.blank);
       if (nullable) record.writeInt16BE(value === null ? NULL : PRESENT, at);
+    },
+  };
+}
+
+/** It writes only to the head of a RecordDraft. */
+function unboundedAccessor(type: UnboundedType): Accessor {
+  const notation = notationOf(type);
+  return {
+    blank: null,
+
+    read(record, offset) {
+      const spelling = spellingOf(record, { offset });
+      return spelling && (notation.parse(spelling) ?? new Invalid(spelling));
+    },
+
+    write(head, offset, value) {
+      RecordDraft.of(head).put({ offset }, value === null ? null : notation.spell(value));
     },
   };
 }

@@ -1,4 +1,4 @@
-import { extentBytes, FILLER, isRedefinition, type Field, type Layout } from '../layout.ts';
+import { extentBytes, isFiller, isRedefinition, type Field, type Layout } from '../layout.ts';
 
 /** One step down from a record toward a field. Subscripts count from 1. */
 export interface PathStep {
@@ -54,7 +54,7 @@ export function leafColumns(layout: Layout, options: ColumnOptions = {}): Column
   const visit = (fields: readonly Field[], above: readonly PathStep[]): void => {
     for (const field of fields) {
       if (isRedefinition(field) && !options.redefinitions) continue;
-      if (field.name === FILLER && !options.fillers) continue;
+      if (isFiller(field) && !options.fillers) continue;
       for (const step of stepsTo(field)) {
         if ('fields' in field) visit(field.fields, [...above, step]);
         else columns.push(columnAt([...above, step]));
@@ -71,7 +71,7 @@ export function* fieldPaths(
   above: readonly Field[] = [],
 ): Generator<readonly Field[]> {
   for (const field of fields) {
-    if (field.name === FILLER) continue;
+    if (isFiller(field)) continue;
     const path = [...above, field];
     yield path;
     if ('fields' in field) yield* fieldPaths(field.fields, path);

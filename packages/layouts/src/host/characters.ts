@@ -27,6 +27,7 @@ export function holdsCharacters(field: Field): boolean {
     case 'packed':
     case 'binary':
     case 'float':
+    case 'unbounded':
       return false;
   }
 }

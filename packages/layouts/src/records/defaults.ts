@@ -1,10 +1,15 @@
 import { accessorOf } from '../fields/access.ts';
 import { extentBytes, FILLER, isRedefinition, type Field, type Layout } from '../layout.ts';
+import { hasTail } from '../rows/tail.ts';
 import { isNullable, valueBytes } from '../storage/field-types.ts';
 import { SPACE, textToBytes } from '../values/text.ts';
 
-/** The record in which every field has its default: failing that NULL, zero or spaces. */
+/**
+ * The record in which every field has its default: failing that NULL, zero or spaces. Unbounded
+ * columns are missing, since only their database knows their defaults.
+ */
 export function defaultRecord(layout: Layout): Buffer {
+  if (hasTail(layout)) return Buffer.alloc(layout.sizeBytes);
   const record = Buffer.alloc(layout.sizeBytes, SPACE);
   writeDefaults([{ ...layout, offset: 0 }], record);
   return record;

@@ -36,7 +36,11 @@ export function compileJsonPrinter(group: Group): Printer {
 /** A value as records show it: fixed text without its padding, and all else in full. */
 export function formatField(field: Field, value: FieldValue): string {
   const type = typeOf(field);
-  if (type.kind !== 'text' || !Buffer.isBuffer(value)) return formatValue(value);
+  if (!Buffer.isBuffer(value)) return formatValue(value);
+  if (type.kind === 'unbounded' && type.form === 'padded') {
+    return bytesToText(value.subarray(0, endOfText(value, 0, value.length)));
+  }
+  if (type.kind !== 'text') return formatValue(value);
   const start = type.justified ? startOfText(value, 0, value.length) : 0;
   const end = type.justified ? value.length : endOfText(value, 0, value.length);
   return bytesToText(value.subarray(start, end));

@@ -2,7 +2,7 @@ import { Fault } from '@trailgate/diagnostics';
 import { accessorOf, compileReader, type Accessor } from '../fields/access.ts';
 import type { Column } from '../fields/columns.ts';
 import { requireColumn, requireFieldPath } from '../fields/lookup.ts';
-import { FILLER, isRedefinition, type Field, type Layout } from '../layout.ts';
+import { isFiller, isRedefinition, type Field, type Layout } from '../layout.ts';
 import { Decimal } from '../values/decimal.ts';
 
 /** A named field, made ready for work on whole records. */
@@ -32,7 +32,7 @@ export function compileMembers(layout: Layout, redefines: readonly string[]): Gr
   const picked = new Set(redefines.flatMap((name) => redefinitionsOnPath(layout, name)));
 
   const compileGroup = (fields: readonly Field[]): Group => {
-    const members = fields.filter((field) => field.name !== FILLER).map(compileMember);
+    const members = fields.filter((field) => !isFiller(field)).map(compileMember);
     const replaced = replacedNames(fields.filter((field) => picked.has(field)));
     return {
       shown: members.filter(({ field }) =>

@@ -1,5 +1,6 @@
 import { Fault } from '@trailgate/diagnostics';
 import type { ByteRange, Field, Layout } from '../layout.ts';
+import { hasTail, MISSING_START, RecordDraft, spellingStart } from '../rows/tail.ts';
 import { describeType, isNullable, typeOf } from '../storage/field-types.ts';
 import { quote } from '../storage/storage.ts';
 import { cutTimestamp } from '../values/datetime.ts';
@@ -49,9 +50,11 @@ export class RecordCodec {
     }
   }
 
-  /** One compact line. Fields past the end of a short record are left out. */
+  /** One compact line. Missing columns, and fields past the end of a short record, are left out. */
   toJson(bytes: Uint8Array): string {
-    return this.print(asBuffer(bytes), 0);
+    const record = asBuffer(bytes);
+    if (!hasTail(this.layout)) return this.print(record, 0);
+    return this.print(record, 0, (offset) => spellingStart(record, { offset }) !== MISSING_START);
   }
 
   /** The same for a record of which only some fields are known. The others are left out. */
@@ -61,6 +64,14 @@ export class RecordCodec {
 
   /** A new record from parsed JSON. What `values` leaves out comes from `base`, or by default. */
   fromValues(values: unknown, base?: Uint8Array): Buffer {
+    if (hasTail(this.layout)) {
+      const draft = new RecordDraft();
+      new JsonInput(draft.start(base ? asBuffer(base) : this.defaults), []).write(
+        this.root,
+        values,
+      );
+      return draft.finish();
+    }
     const record = base ? this.widen(base) : this.startRecord(values);
     const input = new JsonInput(record, this.counted);
     input.write(this.root, values);
@@ -96,6 +107,12 @@ export class RecordCodec {
   /** `ACCT-ID=1, TYPE-CODE=01`, for messages. */
   describeKey(keyBytes: Uint8Array, key: ByteRange): string {
     return this.key(key).describe(asBuffer(keyBytes));
+  }
+
+  /** The same for the key of a whole record, which the values of an unbounded key lie in. */
+  describeKeyOf(record: Buffer, key: ByteRange): string {
+    const end = hasTail(this.layout) ? record.length : key.offset + key.sizeBytes;
+    return this.describeKey(record.subarray(key.offset, end), key);
   }
 
   /** Gives a line back the trailing spaces that were trimmed from it. */
@@ -147,7 +164,7 @@ export class RecordCodec {
 
   private refuseLong({ length }: Buffer): void {
     const { name, sizeBytes } = this.layout;
-    if (length <= sizeBytes) return;
+    if (length <= sizeBytes || hasTail(this.layout)) return;
     throw new Fault('long-record', `the record has ${length} bytes, and ${name} has ${sizeBytes}`);
   }
 

@@ -7,6 +7,7 @@ import {
   type FieldType,
   type IntervalType,
   type PackedType,
+  type UnboundedType,
 } from '../layout.ts';
 import { binaryStorage } from './binary.ts';
 import { displayBytes, displayStorage } from './display.ts';
@@ -50,9 +51,7 @@ export function sizeOfType(type: DisplayType | PackedType | DateTimeType | Inter
   }
 }
 
-export function storageOf(field: Field): Storage {
-  const type = typeOf(field);
-  const sizeBytes = valueBytes(field);
+export function storageOf(type: Exclude<FieldType, UnboundedType>, sizeBytes: number): Storage {
   switch (type.kind) {
     case 'text':
       return textStorage(sizeBytes, type.justified);
@@ -99,5 +98,7 @@ export function describeType(field: Field): string {
       return `DATETIME ${describeRange(type)}`;
     case 'interval':
       return `INTERVAL ${describeRange(type, `(${type.leadingDigits})`)}`;
+    case 'unbounded':
+      return field.sqlType ?? type.form;
   }
 }

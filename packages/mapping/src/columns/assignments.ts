@@ -1,12 +1,12 @@
 // The `column = expression` items of a COLMAP.
-import { Decimal, type Column } from '@trailgate/layouts';
+import { Decimal, RecordDraft, type Column } from '@trailgate/layouts';
 import type { Assignment, Expression } from '@trailgate/params';
 import type { Scope } from '../expressions/scope.ts';
 import type { FaultLog } from '../faults.ts';
 import { endOf } from '../ranges.ts';
 import type { Row } from '../row.ts';
 import type { ColumnNames } from './column-names.ts';
-import { valueRange } from './column-types.ts';
+import { widthOf } from './column-types.ts';
 import { columnMove, computedMove, useFor, type Move } from './moves.ts';
 import { SYSKEY } from './record-columns.ts';
 import { valueStore } from './store.ts';
@@ -56,7 +56,7 @@ export function compileAssignments(
 
 function moveOf(target: Column, value: Expression, scope: Scope): Move {
   if (value.kind === 'column') return columnMove(target, scope.columnOf(value));
-  const widthBytes = valueRange(target).sizeBytes;
+  const widthBytes = widthOf(target);
   return computedMove(target, scope.with({ use: useFor(target), widthBytes }).compile(value));
 }
 
@@ -64,7 +64,7 @@ function moveOf(target: Column, value: Expression, scope: Scope): Move {
 function tryConstant(target: Column, value: Expression): void {
   if (value.kind !== 'string' && value.kind !== 'number') return;
   const constant = value.kind === 'string' ? value.value : Decimal.parse(value.text);
-  valueStore(target)(Buffer.alloc(endOf(target)), constant);
+  valueStore(target)(new RecordDraft().start(Buffer.alloc(endOf(target))), constant);
 }
 
 /** As in Guardian, a negative SYSKEY leaves the choice to the file system. */

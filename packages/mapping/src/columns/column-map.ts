@@ -1,4 +1,11 @@
-import type { ByteRange, Column, Layout } from '@trailgate/layouts';
+import {
+  hasTail,
+  presentIn,
+  RecordDraft,
+  type ByteRange,
+  type Column,
+  type Layout,
+} from '@trailgate/layouts';
 import type { Edit } from '@trailgate/trail-format';
 import type { Clock } from '../context.ts';
 import { mappingFault } from '../faults.ts';
@@ -35,6 +42,8 @@ export class ColumnMap {
   /** An insert may leave a key column to its default only if the map never sets that column. */
   private readonly mappedIdentity: readonly Column[];
   private readonly whole: ByteRange;
+  /** Where the values of unbounded columns gather, if the target has such. */
+  private readonly draft: RecordDraft | undefined;
 
   constructor(private readonly plan: ColumnMapPlan) {
     const { layout, moves, identity, locatesOnly, clock } = plan;
@@ -47,13 +56,16 @@ export class ColumnMap {
     );
     this.mirrored = joinRanges(moves.filter(({ mirrors }) => mirrors).map(({ target }) => target));
     this.whole = { offset: 0, sizeBytes: layout.sizeBytes };
+    this.draft = hasTail(layout) ? new RecordDraft() : undefined;
   }
 
   apply(row: Row): Edit {
     const { op = row.change.op } = row.handling;
     const syskey = this.plan.syskey ? this.plan.syskey(row) : row.change.syskey;
-    const image = this.defaults.start();
-    const known = (op === 'delete' ? this.oldImages : this.newImages).build(row, image);
+    const head = this.defaults.start(this.draft);
+    const known = (op === 'delete' ? this.oldImages : this.newImages).build(row, head);
+    if (this.draft && isWholeUpdate(row)) this.clearLostColumns(this.draft, known);
+    const image = this.draft?.finish() ?? head;
     let before: Buffer | undefined;
 
     if (op === 'insert') {
@@ -70,25 +82,38 @@ export class ColumnMap {
 
   /** Nothing if it is all of `image`. */
   private partToApply(row: Row, image: Buffer, set: readonly ByteRange[]): Edit['present'] {
-    const isWholeUpdate = row.change.op === 'update' && !row.present;
-    if (isWholeUpdate && this.plan.replacesWhole) {
+    if (this.draft) return presentIn(this.plan.layout, image);
+    if (isWholeUpdate(row) && this.plan.replacesWhole) {
       requireKey(this.mappedIdentity, set);
       this.defaults.finishInsert(image, set);
       return undefined;
     }
-    const hasShrunk = isWholeUpdate && this.mirrored.some((range) => !covers(set, range));
+    const hasShrunk = isWholeUpdate(row) && this.mirrored.some((range) => !covers(set, range));
     if (hasShrunk) requireKey(this.mappedIdentity, set);
     const known = hasShrunk ? joinRanges([...set, ...this.mirrored]) : set;
     return covers(known, this.whole) ? undefined : known;
   }
 
+  /** A missing column would keep its old value, though the source has shrunk and lost it. */
+  private clearLostColumns(draft: RecordDraft, set: readonly ByteRange[]): void {
+    if (this.mirrored.every((range) => covers(set, range))) return;
+    requireKey(this.mappedIdentity, set);
+    for (const { target, mirrors } of this.plan.moves) {
+      if (mirrors && !covers(set, target)) draft.put(target, null);
+    }
+  }
+
   private mapBefore(row: Row): Buffer | undefined {
     const earlier = rowBefore(row);
     if (!earlier) return undefined;
-    const before = this.defaults.start();
+    const before = this.defaults.start(this.draft);
     requireKey(this.plan.identity, this.oldImages.build(earlier, before));
-    return before;
+    return this.draft?.finish() ?? before;
   }
+}
+
+function isWholeUpdate({ change, present }: Row): boolean {
+  return change.op === 'update' && !present;
 }
 
 function requireKey(key: readonly Column[], known: readonly ByteRange[]): void {

@@ -4,6 +4,7 @@ import {
   type ByteRange,
   type Column,
   type FieldType,
+  type UnboundedType,
 } from '@trailgate/layouts';
 import { isDeepStrictEqual } from 'node:util';
 
@@ -16,7 +17,32 @@ export function isNullable({ field }: Column): boolean {
   return 'nullable' in field && field.nullable === true;
 }
 
-export function familyOf(column: Column): 'text' | 'number' | 'datetime' | 'interval' {
+type Family = 'text' | 'number' | 'datetime' | 'interval';
+
+/** PostgreSQL's intervals mix months with days, so they are read as text. */
+const FAMILIES: Record<UnboundedType['form'], Family> = {
+  text: 'text',
+  padded: 'text',
+  bytes: 'text',
+  interval: 'text',
+  number: 'number',
+  real: 'number',
+  double: 'number',
+  date: 'datetime',
+  time: 'datetime',
+  timestamp: 'datetime',
+  instant: 'datetime',
+};
+
+/** Nothing for a column that lies in place. */
+export function formOf(column: Column): UnboundedType['form'] | undefined {
+  const type = typeOf(column);
+  return type.kind === 'unbounded' ? type.form : undefined;
+}
+
+export function familyOf(column: Column): Family {
+  const form = formOf(column);
+  if (form) return FAMILIES[form];
   const { kind } = typeOf(column);
   if (kind === 'text' || kind === 'varchar') return 'text';
   return kind === 'datetime' || kind === 'interval' ? kind : 'number';
@@ -25,7 +51,18 @@ export function familyOf(column: Column): 'text' | 'number' | 'datetime' | 'inte
 /** Text that REPLACEBADCHAR looks at. */
 export function holdsCharacters(column: Column): boolean {
   const type = typeOf(column);
+  if (type.kind === 'unbounded') return type.form === 'text' || type.form === 'padded';
   return (type.kind === 'text' || type.kind === 'varchar') && !type.opaque;
+}
+
+export function isExactNumber(column: Column): boolean {
+  const kind = formOf(column) ?? typeOf(column).kind;
+  return ['display', 'packed', 'binary', 'number'].includes(kind);
+}
+
+/** How many bytes a value of the column takes, unless there is no bound to that. */
+export function widthOf(column: Column): number | undefined {
+  return formOf(column) ? undefined : valueRange(column).sizeBytes;
 }
 
 /** A number that some bytes are not. In a binary or a float, all bytes are one. */

@@ -3,13 +3,16 @@ import {
   Decimal,
   formatValue,
   Invalid,
+  RecordDraft,
+  sameSpelling,
+  spellingOf,
   type Column,
   type FieldReader,
   type FieldValue,
 } from '@trailgate/layouts';
 import { mappingFault } from '../faults.ts';
 import { endOf, overlaps, sameBytes } from '../ranges.ts';
-import { typeOf } from './column-types.ts';
+import { formOf, isExactNumber } from './column-types.ts';
 import { inputStore } from './store.ts';
 
 /** One column, across several images of the same record. */
@@ -21,12 +24,13 @@ export class ComparedColumn {
   }
 
   get isExactNumber(): boolean {
-    return ['display', 'packed', 'binary'].includes(typeOf(this.column).kind);
+    return isExactNumber(this.column);
   }
 
   /** Two spellings of one number do not differ. */
   differs(a: Buffer, b: Buffer): boolean {
-    if (sameBytes(a, b, [this.column])) return false;
+    const { column } = this;
+    if (formOf(column) ? sameSpelling(a, b, column) : sameBytes(a, b, [column])) return false;
     const [left, right] = [this.read(a), this.read(b)];
     return !(left instanceof Decimal && right instanceof Decimal && left.compare(right) === 0);
   }
@@ -45,16 +49,21 @@ export class ComparedColumn {
     return overlaps(this.column, other.column);
   }
 
-  /** As much of it as `from` holds. */
+  /** As much of it as `from` holds. An unbounded one goes to the head of a draft. */
   copy(from: Buffer, to: Buffer): void {
+    if (formOf(this.column))
+      return RecordDraft.of(to).put(this.column, spellingOf(from, this.column));
     from.subarray(this.column.offset, endOf(this.column)).copy(to, this.column.offset);
   }
 
-  /** Makes `image` hold the current value, moved by as much as it was moved from `before`. */
-  addChange({ before, current }: { before: Buffer; current: Buffer }, image: Buffer): void {
+  /** Makes `result` hold the current value, moved by as much as `image` is from `before`. */
+  addChange(
+    { before, current, image }: Record<'before' | 'current' | 'image', Buffer>,
+    result: Buffer,
+  ): void {
     if (!this.differs(before, current)) return;
     const change = this.numberIn(image).subtract(this.numberIn(before));
-    inputStore(this.column)(image, this.numberIn(current).add(change));
+    inputStore(this.column)(result, this.numberIn(current).add(change));
   }
 
   private numberIn(record: Buffer): Decimal {

@@ -1,9 +1,26 @@
-import { Invalid, type ByteRange, type Column } from '@trailgate/layouts';
+import {
+  endOfText,
+  Invalid,
+  MISSING_START,
+  NULL_START,
+  RecordDraft,
+  spellingEnd,
+  spellingStart,
+  type ByteRange,
+  type Column,
+} from '@trailgate/layouts';
 import type { Evaluator, SourceColumn, Use } from '../expressions/scope.ts';
 import { copyBytes, covers, endOf, within } from '../ranges.ts';
 import type { Row } from '../row.ts';
 import { trimLeft, trimRight } from '../values/characters.ts';
-import { canBeBadNumber, familyOf, isNullable, storedAlike, typeOf } from './column-types.ts';
+import {
+  canBeBadNumber,
+  familyOf,
+  formOf,
+  isNullable,
+  storedAlike,
+  typeOf,
+} from './column-types.ts';
 import { inputStore, valueStore } from './store.ts';
 import { StoredColumn } from './stored-column.ts';
 
@@ -75,6 +92,7 @@ function storedMove(target: Column, source: StoredColumn, isOverlaid: boolean): 
   const { column } = source;
   const slowly = computedMove(target, unpadded(source, target));
   if (source.hasTextInspected && !isOverlaid) return slowly;
+  if (isSpeltAlike(column, target)) return spellingMove(target, column);
   if (!storedAlike(column, target)) return convertingMove(source, slowly);
 
   const isChecked = canBeBadNumber(column) && !isOverlaid;
@@ -93,19 +111,49 @@ function storedMove(target: Column, source: StoredColumn, isOverlaid: boolean): 
   };
 }
 
+/** Any of PostgreSQL's values but bytes and padded text goes into its text as it is spelt. */
+function isSpeltAlike(source: Column, target: Column): boolean {
+  const form = formOf(source);
+  if (!form) return false;
+  const isPlain = form !== 'bytes' && form !== 'padded';
+  return storedAlike(source, target) || (isPlain && formOf(target) === 'text');
+}
+
+/** Unread, so that NaN and infinity arrive like any other value. */
+function spellingMove(target: Column, source: Column): Move {
+  return {
+    target,
+    run({ image }, head) {
+      const start = spellingStart(image, source);
+      if (start === MISSING_START) return false;
+      const draft = RecordDraft.of(head);
+      if (start === NULL_START) draft.put(target, null);
+      else draft.putBytes(target, image, start, spellingEnd(image, start));
+      return true;
+    },
+  };
+}
+
 /** Hands on what was read as it is, with no turning of text into a string, wherever it can. */
 function convertingMove(source: StoredColumn, slowly: Move): Move {
   const { target } = slowly;
   const readsText = familyOf(source.column) === 'text' && familyOf(target) !== 'text';
-  if (readsText || changesPadding(source.column, target)) return slowly;
+  const trims = changesPadding(source.column, target);
+  const trimsBytes = trims && paddingOf(source.column) === 'right' && formOf(target) === 'text';
+  if (readsText || (trims && !trimsBytes)) return slowly;
   const store = inputStore(target);
   return {
     target,
     run(row, record) {
       const reading = source.read(row);
       if (reading instanceof Invalid) return slowly.run(row, record);
-      if (reading !== undefined) store(record, reading);
-      return reading !== undefined;
+      if (reading === undefined) return false;
+      const isPadded = trimsBytes && Buffer.isBuffer(reading);
+      store(
+        record,
+        isPadded ? reading.subarray(0, endOfText(reading, 0, reading.length)) : reading,
+      );
+      return true;
     },
   };
 }
@@ -113,11 +161,12 @@ function convertingMove(source: StoredColumn, slowly: Move): Move {
 /** Where a fixed text has its padding. */
 function paddingOf(column: Column): 'left' | 'right' | undefined {
   const type = typeOf(column);
-  if (type.kind !== 'text') return undefined;
+  if (type.kind !== 'text') return formOf(column) === 'padded' ? 'right' : undefined;
   return type.justified ? 'left' : 'right';
 }
 
 function changesPadding(source: Column, target: Column): boolean {
+  if (formOf(target) === 'bytes') return false;
   return familyOf(source) === 'text' && paddingOf(source) !== paddingOf(target);
 }
 

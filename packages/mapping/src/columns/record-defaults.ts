@@ -5,6 +5,7 @@ import {
   type Column,
   type Field,
   type Layout,
+  type RecordDraft,
 } from '@trailgate/layouts';
 import type { Clock } from '../context.ts';
 import { mappingFault } from '../faults.ts';
@@ -30,7 +31,8 @@ export class RecordDefaults {
       }));
   }
 
-  start(): Buffer {
+  start(draft?: RecordDraft): Buffer {
+    if (draft) return draft.start(this.template);
     const record = Buffer.allocUnsafe(this.template.length);
     record.set(this.template);
     return record;

@@ -12,7 +12,7 @@ import { MAPPING_EVENT, mappingFault } from '../faults.ts';
 import { trimRight } from '../values/characters.ts';
 import { Fraction } from '../values/exact.ts';
 import { asNumber, BadValue, endless, type Value } from '../values/value.ts';
-import { familyOf, isNullable, typeOf, valueRange } from './column-types.ts';
+import { familyOf, formOf, isExactNumber, isNullable, typeOf, valueRange } from './column-types.ts';
 
 /** Stores exactly the value, or throws a mapping fault. */
 export type Store<T> = (record: Buffer, value: T) => void;
@@ -33,9 +33,9 @@ export function inputStore(column: Column): Store<FieldInput | null> {
 /** Stores what an expression gives. */
 export function valueStore(column: Column): Store<Exclude<Value, undefined>> {
   const store = inputStore(column);
-  const storeBytes = familyOf(column) === 'text' ? store : rawStore(column);
+  const storeBytes = familyOf(column) === 'text' || formOf(column) ? store : rawStore(column);
   const isVarchar = typeOf(column).kind === 'varchar';
-  const isExact = familyOf(column) === 'number' && typeOf(column).kind !== 'float';
+  const isExact = isExactNumber(column);
   const roomBytes = valueRange(column).sizeBytes;
   const refuse = ({ problem, remedy }: BadValue): Fault =>
     mappingFault(problem, `field ${column.name}`, remedy);

@@ -5,6 +5,7 @@ import {
   describeType,
   Invalid,
   requireColumn,
+  spellingOf,
   type ByteRange,
   type Column,
   type FieldReader,
@@ -17,7 +18,7 @@ import { covers, endOf, overlaps } from '../ranges.ts';
 import type { Row } from '../row.ts';
 import { BadValue, quoted, storedValue, type Value } from '../values/value.ts';
 import type { BadData } from './bad-data.ts';
-import { familyOf, valueRange } from './column-types.ts';
+import { familyOf, formOf, valueRange, widthOf } from './column-types.ts';
 
 /** An OCCURS DEPENDING ON around a column. */
 interface Count {
@@ -29,7 +30,7 @@ interface Count {
 /** A column of the source record itself. */
 export class StoredColumn implements SourceColumn {
   readonly name: string;
-  readonly sizeBytes: number;
+  readonly sizeBytes: number | undefined;
   private readonly reader: FieldReader;
   private readonly counts: readonly Count[];
 
@@ -39,7 +40,7 @@ export class StoredColumn implements SourceColumn {
     private readonly badData: BadData,
   ) {
     this.name = column.name;
-    this.sizeBytes = valueRange(column).sizeBytes;
+    this.sizeBytes = widthOf(column);
     this.reader = compileReader(column);
     this.counts = column.path.flatMap(({ field: { occurs }, subscript }) => {
       if (!occurs?.dependingOn || !subscript) return [];
@@ -76,6 +77,7 @@ export class StoredColumn implements SourceColumn {
     const reading = this.read(row);
     if (reading === undefined || reading === null || Buffer.isBuffer(reading)) return reading;
     if (reading instanceof Invalid && familyOf(this.column) === 'text') return this.refuse(reading);
+    if (formOf(this.column)) return spellingOf(row.image, this.column);
     const range = valueRange(this.column);
     return row.image.subarray(range.offset, endOf(range));
   };

@@ -1,12 +1,11 @@
 // @GETENV: facts about the change, its trail and the process.
 import { didYouMean, type Fault } from '@trailgate/diagnostics';
-import { Decimal } from '@trailgate/layouts';
+import { sameValues, Decimal } from '@trailgate/layouts';
 import type { Clock, TrailFile } from '../context.ts';
 import { formatInFull, julian, microsecondsOf, momentAt } from '../dates/moment.ts';
 import { constant, literal } from '../expressions/operands.ts';
 import type { Evaluator, FunctionCompiler, Scope } from '../expressions/scope.ts';
 import { badMap } from '../faults.ts';
-import { sameBytes } from '../ranges.ts';
 import { sideOf, type LastError, type Row } from '../row.ts';
 import type { Value } from '../values/value.ts';
 import { HEADER_FACTS } from './file-header.ts';
@@ -23,8 +22,8 @@ function operationName({ change, present }: Row): string {
   const { op, before, image, definition } = change;
   if (op !== 'update') return op.toUpperCase();
   if (present) return 'ENSCRIBE COMPUPDATE';
-  const { key } = definition;
-  const movesKey = before && key && !change.present && !sameBytes(before, image, [key]);
+  const { key, layout } = definition;
+  const movesKey = before && key && !change.present && !sameValues(layout, before, image, [key]);
   return movesKey ? 'PK UPDATE' : 'UPDATE';
 }
 

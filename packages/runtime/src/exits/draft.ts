@@ -1,6 +1,6 @@
 import { Fault } from '@trailgate/diagnostics';
-import { describeType, Invalid, LIMITS, type ByteRange } from '@trailgate/layouts';
-import { covers, endOf, overlaps, sameBytes } from '@trailgate/mapping';
+import { describeType, Invalid, LIMITS, sameValues, type ByteRange } from '@trailgate/layouts';
+import { covers, endOf, overlaps } from '@trailgate/mapping';
 import type { Edit, Operation } from '@trailgate/trail-format';
 import type { ExitFile } from './exit-file.ts';
 import { FunctionError } from './function-error.ts';
@@ -34,9 +34,10 @@ export function imageOf(edit: Edit, side: Side): Image {
 /** With bytes of its own: the edit's are a view of a block that holds other records too. */
 export function draftOf(file: ExitFile, edit: Edit, side: Side): Draft {
   const { op, before, syskey } = edit;
-  const { key } = file.definition;
+  const { key, layout } = file.definition;
   const { image, present } = imageOf(edit, side);
-  const movesKey = !!before && !!key && holds(edit, key) && !sameBytes(before, edit.image, [key]);
+  const movesKey =
+    !!before && !!key && holds(edit, key) && !sameValues(layout, before, edit.image, [key]);
   return { file, op, image: isolated(image), present, syskey, movesKey, isSpent: false };
 }
 
@@ -78,7 +79,7 @@ export function checkDraft(
   if (given?.image.equals(image)) return;
   for (const column of file.columns) {
     if (present && !covers(present, column)) continue;
-    if (given && sameBytes(given.image, image, [column])) continue;
+    if (given && sameValues(file.layout, given.image, image, [column])) continue;
     const value = column.read(image);
     if (!(value instanceof Invalid)) continue;
     if (file.redefinitions.some((other) => overlaps(other, column))) continue;

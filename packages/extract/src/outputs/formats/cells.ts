@@ -16,8 +16,9 @@ export function hasRawBytes(text: string): boolean {
   return /\p{Surrogate}/u.test(text);
 }
 
-export function isNumeric({ kind }: FieldType): boolean {
-  return kind === 'display' || kind === 'packed' || kind === 'binary' || kind === 'float';
+export function isNumeric(type: FieldType): boolean {
+  const kind = type.kind === 'unbounded' ? type.form : type.kind;
+  return ['display', 'packed', 'binary', 'float', 'number', 'real', 'double'].includes(kind);
 }
 
 export function cellReader(table: Table, flat: FlatColumn, surroundings: Surroundings): CellReader {
@@ -65,7 +66,7 @@ function textReplacer(
   { type }: FlatColumn,
   { badCharacter: { replacement, prefersNull }, counter }: Surroundings,
 ): (text: string) => Cell {
-  const isOpaque = 'opaque' in type && type.opaque;
+  const isOpaque = 'form' in type ? type.form === 'bytes' : 'opaque' in type && type.opaque;
   if (isOpaque || (replacement === 'NONE' && !prefersNull)) return (text) => text;
   const note = counter(`Bad text replaced in ${place}`);
   return (text) => {

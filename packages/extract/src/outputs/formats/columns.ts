@@ -4,6 +4,7 @@ import {
   compileReader,
   Decimal,
   expandColumns,
+  hasTail,
   isRedefinition,
   requireColumn,
   typeOf,
@@ -52,9 +53,10 @@ export function requireLayout({ name, layout }: Table, format: string): Layout {
 /** The function to show each record to, which tells of bytes that no column reaches. */
 export function watchLength(
   { name }: Table,
-  { sizeBytes }: Layout,
+  layout: Layout,
   { counter }: Surroundings,
 ): (record: Buffer) => void {
+  const sizeBytes = hasTail(layout) ? Infinity : layout.sizeBytes;
   const note = counter(`Records of ${name} that were longer than their layout`);
   return ({ length }) => {
     if (length <= sizeBytes) return;

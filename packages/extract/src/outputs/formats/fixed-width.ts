@@ -50,7 +50,7 @@ export function fixedStyle(options: AsciiOptions, surroundings: Surroundings): S
 }
 
 /** In bytes. A number has room for a sign, a point, and a zero before that. */
-function widthOf({ type, column: { field, sizeBytes } }: FlatColumn): number {
+function widthOf({ type, name, column: { field, sizeBytes } }: FlatColumn): number {
   const valueBytes = sizeBytes - (isNullable(field) ? NULL_INDICATOR_BYTES : 0);
   const ofNumber = (digits: number, scale: number): number =>
     1 + (scale > 0 ? Math.max(digits, scale + 1) + 1 : digits - scale);
@@ -69,6 +69,10 @@ function widthOf({ type, column: { field, sizeBytes } }: FlatColumn): number {
     case 'datetime':
     case 'interval':
       return valueBytes;
+    case 'unbounded':
+      throw new Fault('unbounded', `SQLLOADER needs a width for ${name}, which has no bound`, {
+        remedy: 'Leave SQLLOADER out, or map the row to a record with TARGETDEF.',
+      });
   }
 }
 

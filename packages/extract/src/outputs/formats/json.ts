@@ -1,5 +1,5 @@
 // FORMATJSON: a line for each change, in the envelope of Debezium's change events.
-import { leafColumns, nameParts, RecordCodec } from '@trailgate/layouts';
+import { hasTail, leafColumns, nameParts, RecordCodec } from '@trailgate/layouts';
 import { endOf, overlaps, within } from '@trailgate/mapping';
 import { decodeSyskey } from '@trailgate/nsk-emulator';
 import type { Change } from '@trailgate/trail-format';
@@ -90,6 +90,7 @@ function rowPrinter(table: Table): (record: Buffer, present: Present, syskey?: B
 function fieldsPrinter({ layout }: Table): Printer {
   if (!layout) return bytesToJson;
   const codec = new RecordCodec(layout);
+  if (hasTail(layout)) return (record) => codec.toJson(record);
   const columns = leafColumns(layout);
   return (record, present) => {
     if (present && columns.some((column) => shareOf(column, record, present) === 'some')) {

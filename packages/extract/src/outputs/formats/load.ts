@@ -1,6 +1,6 @@
 // FORMATLOAD: bare records of one length, end to end.
 import { Fault } from '@trailgate/diagnostics';
-import { defaultRecord } from '@trailgate/layouts';
+import { defaultRecord, hasTail } from '@trailgate/layouts';
 import { requireLayout } from './columns.ts';
 import { perTable, type Format, type Surroundings, type Table } from './format.ts';
 
@@ -11,7 +11,13 @@ export function loadFormat(surroundings: Surroundings): Format {
 
 function compile(table: Table, { counter, print }: Surroundings) {
   const { name } = table;
-  const blank = defaultRecord(requireLayout(table, 'FORMATLOAD'));
+  const layout = requireLayout(table, 'FORMATLOAD');
+  if (hasTail(layout)) {
+    throw new Fault('unbounded', `FORMATLOAD writes records of one length, and ${name} has none`, {
+      remedy: 'Use FORMATASCII, or map the row to a record with TARGETDEF.',
+    });
+  }
+  const blank = defaultRecord(layout);
   const noteCompressed = counter(`Compressed records of ${name} that FORMATLOAD left out`);
   const noteShort = counter(`Short records of ${name} that FORMATLOAD filled up`);
   print(

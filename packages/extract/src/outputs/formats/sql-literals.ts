@@ -1,6 +1,6 @@
 // Names and values as SQL writes them. Whatever they hold, they cannot pass for more than that.
-import { describeRange, textToBytes, TIME_UNITS } from '@trailgate/layouts';
-import type { DateTimeType, FieldType, IntervalType } from '@trailgate/layouts';
+import { DateTime, describeRange, momentTypeOf, textToBytes, TIME_UNITS } from '@trailgate/layouts';
+import type { DateTimeType, FieldType, IntervalType, UnboundedType } from '@trailgate/layouts';
 import { isNumeric } from './cells.ts';
 import { hexOf } from './format.ts';
 
@@ -28,6 +28,7 @@ export function columnName(name: string): string {
 }
 
 export function literalOf(type: FieldType, { quote, isOracle }: Dialect): Spelling {
+  if (type.kind === 'unbounded') return unboundedLiteral(type, { quote, isOracle });
   const quoted: Spelling = (text) => enclosed(text, quote);
   if (type.kind === 'float') return (text) => (Number.isFinite(Number(text)) ? text : quoted(text));
   if (isNumeric(type)) return (text) => text;
@@ -36,6 +37,19 @@ export function literalOf(type: FieldType, { quote, isOracle }: Dialect): Spelli
   if (type.kind === 'datetime') return isOracle ? oracleTime(type) : nonstopTime(type, quoted);
   if (isOracle) return oracleText(type);
   return (text) => (NEEDS_HEX.test(text) ? `X${quoted(hexOf(textToBytes(text)))}` : quoted(text));
+}
+
+/** That of the nearest type of SQL/MP. NaN and infinity have none there, and are written as text. */
+function unboundedLiteral(type: UnboundedType, dialect: Dialect): Spelling {
+  const asText = literalOf({ kind: 'varchar' }, dialect);
+  if (isNumeric(type)) return (text) => (/^-?\d/.test(text) ? text : asText(text));
+  if (!['date', 'time', 'timestamp', 'instant'].includes(type.form)) return asText;
+  const range = momentTypeOf(type);
+  const asMoment = literalOf(range, dialect);
+  return (text) => {
+    const moment = DateTime.tryParse(text, range.from)?.within(range);
+    return moment ? asMoment(moment.toString()) : asText(text);
+  };
 }
 
 function enclosed(text: string, quote: string): string {

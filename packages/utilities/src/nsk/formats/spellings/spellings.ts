@@ -30,6 +30,7 @@ export class Spellings {
       case 'text':
       case 'varchar':
       case 'interval':
+      case 'unbounded':
         return String;
     }
   }

@@ -1,0 +1,14 @@
+export { momentTypeOf } from './notations.ts';
+export { rowDefinition, type TableColumn } from './row-definition.ts';
+export { patchedRow, presentIn, rowFrom, sameSpelling, sameValues } from './rows.ts';
+export {
+  hasTail,
+  MISSING_START,
+  NULL_START,
+  RecordDraft,
+  setSpellingStart,
+  spellingEnd,
+  spellingOf,
+  spellingStart,
+  type Spelling,
+} from './tail.ts';
