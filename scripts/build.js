@@ -10,6 +10,7 @@ const programs = {
   'gg-extract': 'packages/extract/src/main.ts',
   'gg-manager': 'packages/manager/src/main.ts',
   'gg-replicat': 'packages/replicat/src/main.ts',
+  'gg-session': 'packages/manager/src/remote/session-main.ts',
   ggsci: 'packages/ggsci/src/main.ts',
   nsk: 'packages/utilities/src/nsk/main.ts',
   trailgate: 'packages/cli/src/main.ts',

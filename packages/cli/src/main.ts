@@ -3,9 +3,10 @@ import { benchCommand } from './commands/bench.ts';
 import { checkCommand } from './commands/check.ts';
 import { demoCommand } from './commands/demo.ts';
 import { evalCommand } from './commands/eval.ts';
+import { keyCommand } from './commands/key.ts';
 import { waitCommand } from './commands/wait.ts';
 
-const COMMANDS = [demoCommand, benchCommand, waitCommand, checkCommand, evalCommand];
+const COMMANDS = [demoCommand, benchCommand, waitCommand, checkCommand, evalCommand, keyCommand];
 
 await runProgram('trailgate', async (commandLine) => {
   const trailgate = commandLine

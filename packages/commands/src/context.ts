@@ -1,11 +1,19 @@
 import type { Fault } from '@trailgate/diagnostics';
-import { hasWildcard, matchesWildcard } from '@trailgate/layouts';
+import { hasWildcard, matchesWildcard, type FileName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { GroupSelection } from '@trailgate/params';
 import { asFault, type Asker, type Group, type Groups, type Runs } from '@trailgate/runtime';
 
+/** Somebody who gives commands, as against a program. */
+export interface Operator {
+  /** Has them change a text file of the node, and returns when that is done. */
+  readonly edit?: (file: FileName) => void | Promise<void>;
+  /** Hears of each line that is a command, before it runs. */
+  readonly onCommand?: (line: string) => void;
+}
+
 /** What a command works with. */
-export interface Context extends Asker {
+export interface Context extends Asker, Operator {
   readonly node: Node;
   readonly groups: Groups;
   readonly runs: Runs;

@@ -8,7 +8,8 @@ import {
   type ShellCommand,
 } from '@trailgate/params';
 import { asFault, Groups, parameterHost, Runs } from '@trailgate/runtime';
-import type { Context, Outcome } from './context.ts';
+import type { Context, Operator, Outcome } from './context.ts';
+import { editParameters } from './edit-command.ts';
 import { killGroups, sendToGroups, startGroups, stopGroups } from './group-control.ts';
 import { addExtract, alterExtract } from './extract-definitions.ts';
 import { cleanUpGroups, deleteGroups } from './group-definitions.ts';
@@ -16,6 +17,7 @@ import { infoAll, infoOfGroups, statusOfGroups } from './group-displays.ts';
 import { captureTableDefinitions, infoDdlDefinitions } from './layout-commands.ts';
 import { infoManager, startManager, stopManager } from './manager-commands.ts';
 import { addMarker, infoMarkers } from './marker-commands.ts';
+import { chooseSystems, showEncryptedPassword } from './remote-commands.ts';
 import { addReplicat, alterReplicat } from './replicat-definitions.ts';
 import { addTrail, alterTrail, deleteTrails, infoTrails } from './trail-commands.ts';
 import { viewParameters, viewReport } from './view-commands.ts';
@@ -25,8 +27,18 @@ export class Interpreter {
   private readonly context: Context;
 
   /** @param node one that may write its control store */
-  constructor(node: Node, ask: Context['ask'] = () => Promise.resolve(undefined)) {
-    this.context = { node, groups: new Groups(node), runs: new Runs(node.control), ask };
+  constructor(
+    node: Node,
+    ask: Context['ask'] = () => Promise.resolve(undefined),
+    operator: Operator = {},
+  ) {
+    this.context = {
+      node,
+      groups: new Groups(node),
+      runs: new Runs(node.control),
+      ask,
+      ...operator,
+    };
   }
 
   /** What came of one line of input: nothing for a blank or a comment. */
@@ -36,6 +48,7 @@ export class Interpreter {
       if (command && isShellCommand(command)) {
         throw new Fault('shell-command', `${command.name} is for the ggsci program itself to run`);
       }
+      if (command) this.context.onCommand?.(line);
       return command && (await execute(this.context, command));
     } catch (error) {
       const fault = asFault(error);
@@ -123,6 +136,12 @@ function execute(
       return viewReport(context, command.report);
     case 'VIEW PARAMS':
       return viewParameters(context, command.params);
+    case 'EDIT PARAMS':
+      return editParameters(context, command.params);
+    case 'SYSTEM':
+      return chooseSystems(context, command);
+    case 'ENCRYPT PASSWORD':
+      return showEncryptedPassword(context, command);
     case 'HELP':
       return { lines: [helpText(command.topic)] };
   }

@@ -1,4 +1,4 @@
-import { didYouMean, Fault } from '@trailgate/diagnostics';
+import { didYouMean, Fault, withoutSecrets } from '@trailgate/diagnostics';
 import { nameParts, type FileName } from '@trailgate/layouts';
 import { MANAGER_PARAMETERS, type Node } from '@trailgate/nsk-emulator';
 import type { ViewedFile } from '@trailgate/params';
@@ -47,5 +47,15 @@ function nearestGroup({ groups }: Context, name: string | undefined): string | u
 function view({ node }: Context, name: FileName, remedy: string): Outcome {
   const text = readTextFile(node, name);
   if (text === undefined) throw new Fault('no-file', `${name} does not exist`, { remedy });
-  return { lines: text.trimEnd().split('\n') };
+  // A report has no password, and may have prose about one. Any other file may be parameters.
+  const shown = text.startsWith('Trailgate ') ? text : withoutPasswords(text);
+  return { lines: shown.trimEnd().split('\n') };
+}
+
+/** In a FILE or MAP entry, PASSWORD is the name of a column. */
+function withoutPasswords(parameters: string): string {
+  return parameters
+    .split(/^([ \t]*(?:FILE|TABLE|MAP)\b(?:(?!LOGON|SETENV|:\/\/)[^;])*;)/im)
+    .map((part, index) => (index % 2 === 1 ? part : withoutSecrets(part)))
+    .join('');
 }

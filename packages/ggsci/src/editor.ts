@@ -1,27 +1,8 @@
 import { spawnSync } from 'node:child_process';
-import { mkdirSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { parameterFileOf, type Outcome } from '@trailgate/commands';
-import { Fault } from '@trailgate/diagnostics';
-import { nameParts, type FileName } from '@trailgate/layouts';
-import type { Node } from '@trailgate/nsk-emulator';
-import { inferProgram, parseParameters, type ViewedFile } from '@trailgate/params';
-import { parameterHost, readTextFile } from '@trailgate/runtime';
-
-/** EDIT PARAMS. It ends by telling what is wrong with the file, while that is fresh in mind. */
-export function editParameters(
-  node: Node,
-  params: ViewedFile,
-  edit: (path: string) => void,
-): Outcome {
-  const name = parameterFileOf(node, params);
-  const before = readTextFile(node, name);
-  edit(node.textPath(name));
-  const text = readTextFile(node, name);
-  if (text === undefined) return { lines: [`${name} was not written.`] };
-  const verdict = `${name} is ${text === before ? 'unchanged' : 'saved'}.`;
-  return { lines: [verdict], faults: faultsIn(node, name, text) };
-}
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { decodeText, Fault } from '@trailgate/diagnostics';
 
 export function runEditor(path: string): void {
   const editor = process.env.VISUAL || process.env.EDITOR || 'vi';
@@ -44,10 +25,16 @@ export function runEditor(path: string): void {
   });
 }
 
-function faultsIn(node: Node, name: FileName, text: string): Fault[] {
-  const { file } = nameParts(name);
-  const program = /^(CMDSEC|ENCKEYS)$/.test(file) ? undefined : inferProgram(text, name);
-  if (!program) return [];
-  const parsed = parseParameters(text, { file, program, host: parameterHost(node) });
-  return [...parsed.faults, ...parsed.unsupported];
+/** Has the operator edit a copy of another node's file. Nothing comes back if none was written. */
+export function editedCopy(file: string, text: string | undefined): string | undefined {
+  const folder = mkdtempSync(join(tmpdir(), 'ggsci-'));
+  // The name comes from the network, and only its last word is taken.
+  const path = join(folder, /\w+$/.exec(file)?.[0] ?? 'PARAMS');
+  try {
+    if (text !== undefined) writeFileSync(path, text);
+    runEditor(path);
+    return existsSync(path) ? decodeText(readFileSync(path)) : undefined;
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
 }

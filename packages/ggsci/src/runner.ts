@@ -1,9 +1,8 @@
-import { Interpreter, type Outcome } from '@trailgate/commands';
+import { Interpreter, logCommand, type Outcome } from '@trailgate/commands';
 import type { Place } from '@trailgate/diagnostics';
 import type { Node } from '@trailgate/nsk-emulator';
-import type { ViewedFile } from '@trailgate/params';
-import { Groups, type Asker, type Group } from '@trailgate/runtime';
-import { editParameters } from './editor.ts';
+import { Groups, hostEnvironment, type Asker, type Group } from '@trailgate/runtime';
+import { runEditor } from './editor.ts';
 
 /** Where the shell sends each command that is not its own. */
 export interface Runner {
@@ -11,17 +10,19 @@ export interface Runner {
   readonly systems: string;
   /** What came of one line: nothing for a blank or a comment. A failure is among its faults. */
   run(line: string, place?: Place): Promise<Outcome | undefined>;
-  /** EDIT PARAMS. `edit` has the operator change a file of this host, and returns when that is done. */
-  editParameters(params: ViewedFile, edit: (path: string) => void): Outcome | Promise<Outcome>;
+  /** The text of an OBEY file on the node, where that node's folder is not at hand. */
+  readonly fetchObeyFile?: ((name: string) => Promise<string>) | undefined;
   /** The groups that Tab offers. It must not wait. */
   groups(): readonly Pick<Group, 'program' | 'name'>[];
 }
 
 export function localRunner(node: Node, asker: Asker): Runner {
-  const interpreter = new Interpreter(node, (question) => asker.ask(question));
+  const interpreter = new Interpreter(node, (question) => asker.ask(question), {
+    edit: (file) => runEditor(node.textPath(file)),
+    onCommand: (line) => logCommand(node, `${hostEnvironment().userName} on this host`, line),
+  });
   return {
     systems: node.name,
-    editParameters: (params, edit) => editParameters(node, params, edit),
     run: (line, place) => interpreter.run(line, place),
     groups: () => new Groups(node).all(),
   };

@@ -4,12 +4,19 @@ import { resolve } from 'node:path';
 import { decodeText, Fault } from '@trailgate/diagnostics';
 import type { Node } from '@trailgate/nsk-emulator';
 import { devicePath, parameterHost } from '@trailgate/runtime';
+import type { Runner } from './runner.ts';
 
 const CERTAINLY_GUARDIAN = /^[\\$=]/;
 const PERHAPS_GUARDIAN = /^([A-Z][A-Z0-9]{0,7}\.)?[A-Z][A-Z0-9]{0,7}$/i;
 
 /** A name that could be either is sought on the node first. */
-export function readObeyFile(name: string, home: Node | undefined): { path: string; text: string } {
+export async function readObeyFile(
+  name: string,
+  home: Node | undefined,
+  runner: Runner,
+): Promise<{ path: string; text: string }> {
+  const fetched = CERTAINLY_GUARDIAN.test(name) ? await runner.fetchObeyFile?.(name) : undefined;
+  if (fetched !== undefined) return { path: name.toUpperCase(), text: fetched };
   const candidates = pathsOf(name, home);
   const path = candidates.find((each) => existsSync(each));
   if (path !== undefined) return { path, text: decodeText(readFileSync(path)) };

@@ -3,7 +3,6 @@ import { Fault, withoutSecrets } from '@trailgate/diagnostics';
 import type { Node } from '@trailgate/nsk-emulator';
 import { isShellCommand, isShellLine, parseCommand, type ShellCommand } from '@trailgate/params';
 import { asFault, parameterHost, type InputLine } from '@trailgate/runtime';
-import { runEditor } from './editor.ts';
 import { corrected } from './fix-command.ts';
 import type { History } from './history.ts';
 import type { Inputs } from './inputs.ts';
@@ -93,14 +92,14 @@ export class Shell {
     return command && isShellCommand(command) ? command : undefined;
   }
 
-  private execute(line: InputLine): Outcome | undefined | Promise<Outcome | undefined> {
+  private async execute(line: InputLine): Promise<Outcome | undefined> {
     const { runner, inputs, history, printer, home } = this.parts;
     const command = this.ownCommand(line);
     switch (command?.name) {
       case undefined:
         return runner.run(line.text, line.place);
       case 'OBEY':
-        inputs.obey(command.file, readObeyFile(command.file, home));
+        inputs.obey(command.file, await readObeyFile(command.file, home, runner));
         return NOTHING;
       case 'HISTORY':
         return { lines: history.lines(command.count ?? COMMANDS_LISTED) };
@@ -111,8 +110,6 @@ export class Shell {
       }
       case 'LOG STOP':
         return { lines: [`The copying to ${printer.stopLog()} is stopped.`] };
-      case 'EDIT PARAMS':
-        return runner.editParameters(command.params, runEditor);
       case 'EXIT':
         this.isLeaving = true;
         return undefined;

@@ -16,6 +16,7 @@ import {
 import { collectorArguments } from './collector-arguments.ts';
 import { dutiesOf } from './duties.ts';
 import { groupLaunch, restart } from './launches.ts';
+import { RemoteOperators } from './remote/remote-operators.ts';
 import { Rota } from './rota.ts';
 import type { ManagerSettings } from './settings.ts';
 import { Supervisor } from './supervisor.ts';
@@ -24,6 +25,7 @@ import { Supervisor } from './supervisor.ts';
 export class Manager implements Service {
   readonly host: string;
   readonly ports: readonly number[];
+  readonly operators: RemoteOperators;
   private readonly runs: Runs;
   private readonly groups: Groups;
 
@@ -34,6 +36,7 @@ export class Manager implements Service {
   ) {
     this.host = settings.host;
     this.ports = [settings.port];
+    this.operators = new RemoteOperators(node, life);
     this.runs = new Runs(node.control);
     this.groups = new Groups(node);
   }

@@ -10,6 +10,7 @@ export {
 export {
   isShellCommand,
   isShellLine,
+  spelledOut,
   type Command,
   type CommandOf,
   type ShellCommand,

@@ -102,8 +102,8 @@ t.test('an option or form that is not built is named, and is no fault', async (t
   );
   t.same(faults, []);
   t.same(messages(unsupported), ['P:2:9: a trail on NATS JetStream is not supported yet.']);
-  t.same(messages(parseFile('globals', 'HOST \\LA, NODENUM 1').unsupported), [
-    'P:1:11: the HOST option NODENUM is not supported yet.',
+  t.same(messages(parseFile('extract', 'EXTRACT E\nENCRYPTTRAIL AES128').unsupported), [
+    'P:2:14: the ENCRYPTTRAIL option AES128 is not supported yet.',
   ]);
 });
 

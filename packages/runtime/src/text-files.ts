@@ -1,12 +1,28 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { decodeText } from '@trailgate/diagnostics';
-import type { FileName } from '@trailgate/layouts';
+import { decodeText, Fault } from '@trailgate/diagnostics';
+import { parseFileName, type FileName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
 
-/** A text file of the node, if it exists. */
+export const ENCKEYS = parseFileName('$DATA01.GGS.ENCKEYS');
+
+/** A text file of the node, if it exists. Never ENCKEYS: a report or a display would show it. */
 export function readTextFile(node: Node, name: FileName): string | undefined {
-  const path = node.textPath(name);
+  if (node.local(name) !== ENCKEYS) return textAt(node.textPath(name));
+  throw new Fault(
+    'secret-file',
+    `${name} holds keys, and is never shown or read as anything else`,
+    {
+      remedy: "EDIT PARAMS ENCKEYS opens it, on the node's own host.",
+    },
+  );
+}
+
+export function readKeysFile(node: Node): string | undefined {
+  return textAt(node.textPath(ENCKEYS));
+}
+
+function textAt(path: string): string | undefined {
   return existsSync(path) ? decodeText(readFileSync(path)) : undefined;
 }
 

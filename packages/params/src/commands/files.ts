@@ -135,12 +135,16 @@ function groupOrFileIn(subvolume: SubvolumeName): Syntax<ViewedFile> {
   });
 }
 
-export const parameterFile = groupOrFileIn(PARAMETER_SUBVOLUME);
+const parameterFile = groupOrFileIn(PARAMETER_SUBVOLUME);
 
 export const VIEW_COMMANDS = [
   command('VIEW REPORT', 'built', {
     summary: "Shows a group's report; a digit after the name picks that of an earlier run.",
     syntax: { report: groupOrFileIn(REPORT_SUBVOLUME) },
+  }),
+  command('EDIT PARAMS', 'built', {
+    summary: 'Opens a parameter file in the editor that $VISUAL or $EDITOR names, and checks it.',
+    syntax: { params: parameterFile },
   }),
   command('VIEW PARAMS', 'built', {
     summary: 'Shows a parameter file.',

@@ -17,7 +17,6 @@ export const PLANNED_COMMANDS: Readonly<Record<string, string>> = {
   'BIND PROGRAMS': 'Has GGSLIB intercept the writes of programs.',
   'LINK PROGRAMS': 'Has GGSLIB intercept the writes of native programs.',
   'INFO PROGRAMS': 'Shows which programs GGSLIB intercepts.',
-  'ENCRYPT PASSWORD': 'Prints a password in the form that LOGON takes with ENCRYPTKEY.',
   'INFO FILES': 'Lists files and tables by name and kind.',
   'ADD ATCONFIG': 'Has Manager keep copies of the audit that Extract still needs.',
   'ALTER ATCONFIG': 'Changes how an audit trail is kept.',
@@ -53,5 +52,4 @@ export const PLANNED_COMMANDS: Readonly<Record<string, string>> = {
   'INFO CONSOLE': "Prints the address of Manager's web page.",
   'VIEW GGSEVT': "Shows the node's events.",
   ENV: 'Shows the settings and defines of the node.',
-  SYSTEM: 'Directs the commands that follow to other nodes.',
 };

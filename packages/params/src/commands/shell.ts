@@ -2,7 +2,6 @@
 import { optional, type Syntax } from '../syntax/combinators.ts';
 import { positiveCount, text } from '../syntax/values.ts';
 import { command } from './declaration.ts';
-import { parameterFile } from './files.ts';
 
 const earlierCommand: Syntax<string | undefined> = {
   usage: '[<number> | -<number> | <start of a command>]',
@@ -31,10 +30,6 @@ export const SHELL_COMMANDS = [
     syntax: { file: text('file, process or spooler') },
   }),
   command('LOG STOP', 'built', { summary: 'Ends the copying that LOG began.' }),
-  command('EDIT PARAMS', 'built', {
-    summary: 'Opens a parameter file in the editor that $VISUAL or $EDITOR names, and checks it.',
-    syntax: { params: parameterFile },
-  }),
   command('EXIT', 'built', { summary: 'Leaves GGSCI, as QUIT does.' }),
 ];
 

@@ -6,6 +6,7 @@ import { GROUP_COMMANDS, MANAGER_COMMANDS } from './groups.ts';
 import { MARKER_COMMANDS } from './markers.ts';
 import { MONITORING_COMMANDS } from './monitoring.ts';
 import { PLANNED_COMMANDS } from './planned.ts';
+import { REMOTE_COMMANDS } from './remote.ts';
 import { SHELL_COMMANDS, type ShellCommandName } from './shell.ts';
 
 const HELP = command('HELP', 'built', {
@@ -21,6 +22,7 @@ const DECLARED = {
   Markers: MARKER_COMMANDS,
   Layouts: LAYOUT_COMMANDS,
   'Reports and parameter files': VIEW_COMMANDS,
+  'Other nodes, and passwords': REMOTE_COMMANDS,
   GGSCI: [HELP, ...SHELL_COMMANDS],
 };
 

@@ -35,8 +35,8 @@ export const GLOBAL_PARAMETERS = [
     syntax: {
       node: nodeName,
       options: options({
-        GGSSUBVOL: planned(subvolumeName),
-        NODENUM: planned(integer('node number', 0, 255)),
+        GGSSUBVOL: built(subvolumeName),
+        NODENUM: built(integer('node number', 0, 255)),
         ADDRESS: built(hostName),
         MGRPORT: built(port),
       }),
@@ -62,7 +62,7 @@ export const GLOBAL_PARAMETERS = [
     summary: 'Lets programs start despite a fault in GLOBALS.',
     syntax: { on: switchedOn },
   }),
-  parameter('LOGGGSCICOMMANDS', GLOBALS, 'planned', {
+  parameter('LOGGGSCICOMMANDS', GLOBALS, 'built', {
     summary: 'Chooses whether commands are recorded among the events.',
     syntax: { on: switchedOn },
   }),

@@ -22,7 +22,7 @@ export interface Life {
   stop(when: 'soon' | 'now'): void;
 }
 
-export interface Service extends Pick<ListenerOptions, 'keyNamed' | 'trace'> {
+export interface Service extends Pick<ListenerOptions, 'keyNamed' | 'operators' | 'trace'> {
   readonly host: string;
   readonly ports: Iterable<number>;
   serve(connection: Connection): Handlers;
@@ -132,6 +132,7 @@ function listen(
     secret: () => node.secret,
     identity: { title, node: node.name },
     keyNamed: (name) => service.keyNamed?.(name),
+    operators: service.operators,
     trace: service.trace,
     // A key of ENCKEYS is for sending data. Only the node's secret commands its daemons.
     serve: (connection) => ({

@@ -1,13 +1,10 @@
 // ENCKEYS, the file of a node's named keys. No message quotes from it: any word there may be a key.
 import { hkdfSync } from 'node:crypto';
 import { Fault } from '@trailgate/diagnostics';
-import { parseFileName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
 import { BAD_PARAMETER_EVENT } from '../parameter-files.ts';
-import { readTextFile } from '../text-files.ts';
+import { ENCKEYS, readKeysFile } from '../text-files.ts';
 import type { NamedKey } from './tls.ts';
-
-export const ENCKEYS = parseFileName('$DATA01.GGS.ENCKEYS');
 
 const LEAST_KEY_BYTES = 8;
 const DERIVED_KEY_BYTES = 32;
@@ -33,7 +30,7 @@ export function linkKey(node: Node, name: string): NamedKey {
 
 function keysOf(node: Node): Map<string, Buffer> {
   const keys = new Map<string, Buffer>();
-  for (const [index, line] of (readTextFile(node, ENCKEYS) ?? '').split('\n').entries()) {
+  for (const [index, line] of (readKeysFile(node) ?? '').split('\n').entries()) {
     if (COMMENT.test(line.trim())) continue;
     const refusal = (problem: string, remedy: string): Fault => {
       const place = { file: ENCKEYS, line: index + 1 };

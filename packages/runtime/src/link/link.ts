@@ -167,14 +167,7 @@ export class Link {
   }
 
   private refused(): Fault {
-    const { credential } = this;
-    const [what, remedy] =
-      typeof credential === 'string'
-        ? ['this secret', 'Both nodes need the same file "secret": see nsk init --secret-file.']
-        : [
-            `the key ${credential.name}`,
-            'Both nodes need it, the same, in ENCKEYS, and a static Collector needs -KEYNAME.',
-          ];
+    const [what, remedy] = refusalOf(this.credential);
     const problem = `${formatAddress(this.address)} refused ${what}`;
     return new Fault('wrong-secret', problem, { event: TCP_EVENT, remedy });
   }
@@ -190,4 +183,17 @@ export class Link {
     const problem = `no link to ${formatAddress(this.address)}: ${why}`;
     return new Fault('link-down', problem, { event: TCP_EVENT });
   }
+}
+
+function refusalOf(credential: Credential): [what: string, remedy: string] {
+  if (typeof credential === 'string') {
+    return ['this secret', 'Both nodes need the same file "secret": see nsk init --secret-file.'];
+  }
+  if ('user' in credential) {
+    const remedy =
+      "It is revoked, replaced or another node's. trailgate key issue makes a new one.";
+    return [`the key of ${credential.user}`, remedy];
+  }
+  const remedy = 'Both nodes need it, the same, in ENCKEYS, and a static Collector needs -KEYNAME.';
+  return [`the key ${credential.name}`, remedy];
 }

@@ -23,7 +23,9 @@ import {
   NAMED_KEY_PREFIX,
   NODE_KEY_NAME,
   TLS_OPTIONS,
+  USER_KEY_PREFIX,
   type Address,
+  type UserKey,
 } from './tls.ts';
 import { Traffic } from './traffic.ts';
 
@@ -36,6 +38,23 @@ export interface Connection {
   readonly traffic: Traffic;
 }
 
+/** Those who give GGSCI commands over links. */
+export interface Operators {
+  keyOf(user: string): Buffer | undefined;
+  /** @param shown nothing for the node's secret */
+  serve(connection: Connection, shown: UserKey | undefined): Handlers;
+  /** Hears of a caller whose key was not that of the user it named, or else not the secret. */
+  refused(peer: string, user: string | undefined): void;
+}
+
+/** Who a caller says that it is, and the key that must prove it. With no name, it is a node. */
+interface Claim {
+  readonly keyName?: string;
+  readonly user?: string;
+  readonly key: Buffer;
+  readonly peer: string;
+}
+
 export interface ListenerOptions {
   readonly host: string;
   /** It takes the first of these that is free. Port 0 lets the host choose. */
@@ -44,6 +63,7 @@ export interface ListenerOptions {
   secret(): string;
   /** The key of that name, if callers may show it instead. */
   keyNamed?(name: string): Buffer | undefined;
+  readonly operators?: Operators | undefined;
   /** Hears of each operation on a socket. */
   readonly trace?: ((text: string) => void) | undefined;
   /** What it tells callers about itself. */
@@ -58,7 +78,7 @@ export interface ListenerOptions {
 export class Listener {
   private readonly server: Server;
   private readonly sockets = new Set<Socket>();
-  private readonly keysShown = new WeakMap<TLSSocket, Pick<Connection, 'keyName'>>();
+  private readonly claims = new WeakMap<TLSSocket, Claim>();
 
   static async open(options: ListenerOptions): Promise<Listener> {
     // A secret that cannot be read fails the start, and not each caller.
@@ -100,6 +120,8 @@ export class Listener {
     this.server.on('tlsClientError', (error, socket) => {
       const problem = `refused a caller that did not show the secret (${error.message.trim()})`;
       options.onTrouble(peerOf(socket), new Fault('refused', problem));
+      const claim = this.claims.get(socket);
+      if (claim && claim.keyName === undefined) options.operators?.refused(claim.peer, claim.user);
       socket.destroy();
     });
   }
@@ -118,35 +140,49 @@ export class Listener {
   }
 
   private keyFor(socket: TLSSocket, identity: string): Buffer | null {
-    this.keysShown.delete(socket);
-    const isNamed = identity.startsWith(NAMED_KEY_PREFIX);
-    if (!isNamed && identity !== NODE_KEY_NAME) return null;
-    const keyName = isNamed ? identity.slice(NAMED_KEY_PREFIX.length) : undefined;
-    this.keysShown.set(socket, { keyName });
+    this.claims.delete(socket);
+    const claim = claimOf(identity);
+    if (!claim) return null;
+    const { options } = this;
+    const { keyName, user } = claim;
+    let key: Buffer | undefined;
     try {
-      if (keyName === undefined) return keyFromSecret(this.options.secret());
-      const key = this.options.keyNamed?.(keyName);
-      if (key) return key;
+      if (user !== undefined) key = options.operators?.keyOf(user);
+      else if (keyName !== undefined) key = options.keyNamed?.(keyName);
+      else key = keyFromSecret(options.secret());
     } catch (error) {
-      this.options.onTrouble(peerOf(socket), error);
+      options.onTrouble(peerOf(socket), error);
     }
     // A name that is unknown then fails just as a wrong key does.
-    return isNamed ? randomBytes(32) : null;
+    key ??= randomBytes(32);
+    this.claims.set(socket, { ...claim, key, peer: peerOf(socket) });
+    return key;
+  }
+
+  /** A user's key opens a session of commands and nothing else, and a key of ENCKEYS no session. */
+  private handlersFor({ keyName, user, key }: Claim, connection: Connection): Handlers {
+    const { options } = this;
+    if (user !== undefined) return options.operators?.serve(connection, { user, key }) ?? {};
+    const handlers = options.serve({ ...connection, keyName });
+    if (keyName !== undefined) return handlers;
+    return { ...handlers, ...options.operators?.serve(connection, undefined) };
   }
 
   private serve(socket: TLSSocket): void {
-    const shown = this.keysShown.get(socket);
+    const claim = this.claims.get(socket);
     // A session that is resumed by ticket does not say which key it began with.
-    if (!shown) return void socket.destroy();
+    if (!claim) return void socket.destroy();
     const { trace } = this.options;
     const peer = peerOf(socket);
     const traffic = new Traffic();
     const outbox = new Outbox(socket, traffic);
     const closed = new Promise<void>((resolve) => socket.once('close', () => resolve()));
+    let served: Handlers | undefined;
     let handlers: Handlers = {
       hello: ({ version }) => {
         checkVersion(version, peer);
-        handlers = { ...handlers, ...this.options.serve({ peer, closed, traffic, ...shown }) };
+        served ??= this.handlersFor(claim, { peer, closed, traffic });
+        handlers = { ...handlers, ...served };
         return { version: LINK_VERSION, pid: process.pid, ...this.options.identity };
       },
     };
@@ -197,4 +233,11 @@ export class Listener {
 
 function peerOf({ remoteAddress = 'unknown', remotePort = 0 }: Socket): string {
   return formatAddress({ host: remoteAddress, port: remotePort });
+}
+
+function claimOf(identity: string): Pick<Claim, 'keyName' | 'user'> | undefined {
+  if (identity.startsWith(NAMED_KEY_PREFIX))
+    return { keyName: identity.slice(NAMED_KEY_PREFIX.length) };
+  if (identity.startsWith(USER_KEY_PREFIX)) return { user: identity.slice(USER_KEY_PREFIX.length) };
+  return identity === NODE_KEY_NAME ? {} : undefined;
 }

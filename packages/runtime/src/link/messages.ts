@@ -3,6 +3,7 @@ import { Fault } from '@trailgate/diagnostics';
 import * as v from 'valibot';
 import { FILE_MESSAGES } from './file-messages.ts';
 import { BATCH_MESSAGES } from './batch-messages.ts';
+import { COMMAND_MESSAGES } from './command-messages.ts';
 import { READING_MESSAGES } from './reading-messages.ts';
 import { TASK_MESSAGES } from './task-messages.ts';
 import {
@@ -60,8 +61,10 @@ export const MESSAGES = {
   // A request of SEND, as it was typed. The process reads it by the grammar that GGSCI did.
   send: { request: text, reply: text },
 
-  // Answered by Collector.
+  // Answered by Collector, and by Manager to show a waiting GGSCI that it is alive.
   clock: { request: nothing, reply: v.object({ nowMs: whole }) },
+
+  // Answered by Collector.
   'open-trail': {
     request: v.object({ trail: v.string(), claim, terms: v.optional(trailTerms) }),
     reply: outputState,
@@ -82,6 +85,7 @@ export const MESSAGES = {
   ...BATCH_MESSAGES,
   ...READING_MESSAGES,
   ...TASK_MESSAGES,
+  ...COMMAND_MESSAGES,
 };
 
 export type MessageType = keyof typeof MESSAGES;

@@ -15,13 +15,21 @@ export const NODE_KEY_NAME = 'trailgate';
 /** What stands before the name of a key of ENCKEYS, when that is offered instead. */
 export const NAMED_KEY_PREFIX = 'enckeys:';
 
+/** The same before a user's name. */
+export const USER_KEY_PREFIX = 'user:';
+
+export interface UserKey {
+  readonly user: string;
+  readonly key: Buffer;
+}
+
 export interface NamedKey {
   readonly name: string;
   readonly key: Buffer;
 }
 
-/** What a caller proves itself with: its node's secret, or a key of ENCKEYS. */
-export type Credential = string | NamedKey;
+/** What a caller proves itself with: its node's secret, a key of ENCKEYS, or a user's key. */
+export type Credential = string | NamedKey | UserKey;
 
 export const TLS_OPTIONS = {
   minVersion: 'TLSv1.3',
@@ -36,9 +44,11 @@ export function keyFromSecret(secret: string): Buffer {
 }
 
 export function offerOf(credential: Credential): { psk: Buffer; identity: string } {
-  return typeof credential === 'string'
-    ? { psk: keyFromSecret(credential), identity: NODE_KEY_NAME }
-    : { psk: credential.key, identity: NAMED_KEY_PREFIX + credential.name };
+  if (typeof credential === 'string')
+    return { psk: keyFromSecret(credential), identity: NODE_KEY_NAME };
+  const identity =
+    'user' in credential ? USER_KEY_PREFIX + credential.user : NAMED_KEY_PREFIX + credential.name;
+  return { psk: credential.key, identity };
 }
 
 export function formatAddress({ host, port }: Address): string {

@@ -1,6 +1,6 @@
 // Where the name of an output file leads. It may have come over the network.
 import { existsSync, realpathSync, statSync } from 'node:fs';
-import { basename, dirname, join, relative } from 'node:path';
+import { basename, dirname, join, relative, resolve } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
 import { parseFileName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
@@ -10,7 +10,7 @@ const GUARDIAN_NAME = /^(\\\w+\.)?\$[^\\/]*$/;
 const LONGEST_PATH_BYTES = 200;
 const NODES_OWN = [
   /^(secret|node\.json|db|log|dumps)(\/|$)/i,
-  /^disk\/DATA01\/(GGSPARM|GGSRPT)(\/|$)/i,
+  /^disk\/DATA01\/(GGSPARM|GGSRPT|GGSEXIT)(\/|$)/i,
   /^disk\/DATA01\/GGS\/(MGRPARM|GLOBALS|CMDSEC|ENCKEYS|TCPERRS)(\/|$)/i,
 ];
 
@@ -33,6 +33,19 @@ export function isNodesOwn(node: Node, path: string): boolean {
       exitProgram,
     ])
     .some((file) => file && node.textPath(file).toUpperCase() === path.toUpperCase());
+}
+
+/**
+ * Whether a file lies in a folder within the node's that holds none of the node's own. The folder
+ * is what counts, since an Extract goes on from a file to its neighbours.
+ */
+export function isInOpenFolder(node: Node, file: string): boolean {
+  const path = resolve(node.home, file);
+  return [followed(dirname(path)), dirname(followed(path))].every((folder) => {
+    const within = relative(realpathSync(node.home), folder);
+    const isOutOfBounds = /^(\.\.(\/|$)|$|disk\/DATA01\/GGS$)/i.test(within);
+    return !isOutOfBounds && !NODES_OWN.some((pattern) => pattern.test(within));
+  });
 }
 
 function guardianPath(node: Node, text: string): string {
