@@ -36,7 +36,9 @@ export { BareStore } from './storage/bare-store.ts';
 export type { BlockLog } from './storage/block-log.ts';
 export type { Collection } from './storage/documents.ts';
 export { admit, checkEpoch, type Claim, type Tenure } from './storage/fencing.ts';
+export { AtConfigs, type AtConfig } from './tmf/at-configs.ts';
 export { patched } from './tmf/audit-compression.ts';
+export { AuditDuplicates } from './tmf/audit-duplicates.ts';
 export {
   AUDIT_MISSING_EVENT,
   auditFileName,

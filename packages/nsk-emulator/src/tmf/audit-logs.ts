@@ -6,7 +6,7 @@ import { auditPrefix, auditTrailName, MASTER } from './audit-settings.ts';
 
 export const AUDIT_MISSING_EVENT = 102;
 
-/** An audit file that takes no more. It is remembered while it is on disk, or has a dump. */
+/** An audit file that takes no more. It is remembered while it is on disk, or has a copy. */
 export interface ClosedAuditFile {
   readonly trail: number;
   /** Its number, its size, and the checksum of its last block. */
@@ -15,6 +15,8 @@ export interface ClosedAuditFile {
   readonly neededBefore: LogAddress;
   readonly closedAtMs: number;
   readonly dumpedAtMs?: number | undefined;
+  /** The subvolume in which Manager keeps a duplicate of it. */
+  readonly duplicatedTo?: string | undefined;
   readonly restoredAtMs?: number | undefined;
   readonly isPurged?: boolean;
 }
@@ -73,7 +75,8 @@ export class AuditLogs {
   /** Call it while writing. */
   note(file: ClosedAuditFile): void {
     const name = auditFileName(file.trail, file.end);
-    if (file.isPurged && file.dumpedAtMs === undefined) this.files.remove(name);
+    const hasCopy = (file.dumpedAtMs ?? file.duplicatedTo) !== undefined;
+    if (file.isPurged && !hasCopy) this.files.remove(name);
     else this.files.put(name, file);
   }
 }

@@ -28,8 +28,8 @@ export class AuditPins {
   }
 
   /** Call it while writing the control store. */
-  set(reader: string, { seqno, rba }: LogAddress): void {
-    this.pins.put(reader, { reader, from: { seqno, rba } });
+  set(reader: string, { seqno, rba }: LogAddress, process?: ProcessIdentity): void {
+    this.pins.put(reader, { reader, from: { seqno, rba }, ...(process && { process }) });
   }
 
   /** Call it while writing the control store. */

@@ -1,7 +1,4 @@
-import { statSync } from 'node:fs';
-import { basename } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
-import { parseFileName } from '@trailgate/layouts';
 import {
   compareAddresses,
   continues,
@@ -12,6 +9,7 @@ import {
 } from '@trailgate/trail-format';
 import type { Node } from '../node.ts';
 import { AuditCopy } from './audit-copy.ts';
+import { AuditDuplicates } from './audit-duplicates.ts';
 import {
   AUDIT_MISSING_EVENT,
   auditFileName,
@@ -19,7 +17,7 @@ import {
   type ClosedAuditFile,
 } from './audit-logs.ts';
 import type { AuditLink } from './audit-records.ts';
-import { MASTER, settingsOfTrail } from './audit-settings.ts';
+import { MASTER } from './audit-settings.ts';
 import type { AuditTrail } from './audit-trail.ts';
 import { LinkedBlock } from './linked-block.ts';
 
@@ -85,7 +83,7 @@ export class AuditReader {
   copiesNeeded(from: LogAddress, reads: (trail: number) => boolean): CopyLocation[] {
     const { seqno: current } = this.audit.log.end();
     const closed = this.audit.closedFiles().filter(({ trail }) => reads(trail));
-    // TMF forgets a file that is purged with no dump.
+    // TMF forgets a file that is purged with no copy.
     const known = new Set(closed.flatMap(({ trail, end }) => (trail === MASTER ? end.seqno : [])));
     for (let seqno = from.seqno + 1; seqno < current; seqno++) {
       if (!known.has(seqno)) throw missing(MASTER, seqno, from);
@@ -136,16 +134,11 @@ export class AuditReader {
   }
 
   private locate(file: ClosedAuditFile): CopyLocation | undefined {
-    const { retention, configuration } = this.audit;
-    const dump = retention.dumpPath(file);
-    const { alternateSubvolume } = settingsOfTrail(configuration.read(), file.trail);
-    if (alternateSubvolume) {
-      const path = this.node.textPath(parseFileName(`${alternateSubvolume}.${basename(dump)}`));
-      const sizeBytes = statSync(path, { throwIfNoEntry: false })?.size;
-      if (sizeBytes === file.end.rba) return { file, path, isDump: false };
-    }
+    const duplicate = new AuditDuplicates(this.node).find(file);
+    if (duplicate) return { file, path: this.node.textPath(duplicate), isDump: false };
+    const { retention } = this.audit;
     const isAtHand = this.options.readsDumps && retention.hasDump(file);
-    return isAtHand ? { file, path: dump, isDump: true } : undefined;
+    return isAtHand ? { file, path: retention.dumpPath(file), isDump: true } : undefined;
   }
 }
 

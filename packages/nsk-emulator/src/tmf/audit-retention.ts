@@ -34,7 +34,7 @@ interface Parts {
 export class AuditRetention {
   constructor(private readonly parts: Parts) {}
 
-  /** The closed files that are on disk or have a dump, each with what holds it or would. */
+  /** The closed files that are on disk or have a copy, each with what holds it or would. */
   files(): HeldAuditFile[] {
     const { logs, configuration, openTransactions, dumps, pins } = this.parts;
     const files = logs.closedFiles();
@@ -137,6 +137,29 @@ export class AuditRetention {
     // Only now, so that no purge counts on a dump that is gone.
     for (const file of deleted) dumps.remove(file);
     return deleted;
+  }
+
+  noteDuplicate(file: ClosedAuditFile, subvolume: string): void {
+    this.parts.store.write(() => this.amend(file, { duplicatedTo: subvolume }));
+  }
+
+  /**
+   * Has `remove` delete the duplicates that `isDoomed` picks, but none that stands for a purged file
+   * which is needed. It runs under the write lock, so no purge counts on a duplicate that is going.
+   */
+  dropDuplicates(
+    isDoomed: (file: HeldAuditFile) => boolean,
+    remove: (file: ClosedAuditFile, subvolume: string) => void,
+  ): ClosedAuditFile[] {
+    return this.parts.store.write(() =>
+      this.files().flatMap((file) => {
+        const { duplicatedTo, isPurged, holds } = file;
+        if (!duplicatedTo || (isPurged && holds.length > 0) || !isDoomed(file)) return [];
+        remove(file, duplicatedTo);
+        this.amend(file, { duplicatedTo: undefined });
+        return file;
+      }),
+    );
   }
 
   private amend(file: ClosedAuditFile, changes: Partial<ClosedAuditFile>): void {

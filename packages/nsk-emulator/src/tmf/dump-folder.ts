@@ -28,13 +28,21 @@ export class DumpFolder {
 
   /** Whether the file has been dumped, and its dump is still here. */
   holds(file: ClosedAuditFile): boolean {
-    if (file.dumpedAtMs === undefined) return false;
+    return file.dumpedAtMs !== undefined && this.hasCopy(file);
+  }
+
+  /** Whether something of the file's name and size is here. */
+  hasCopy(file: ClosedAuditFile): boolean {
     return statSync(this.pathOf(file), { throwIfNoEntry: false })?.size === file.end.rba;
   }
 
   /** Like `holds`, and it would restore: every block is read and checked. */
   holdsSound(file: ClosedAuditFile): boolean {
-    if (!this.holds(file)) return false;
+    return this.holds(file) && this.hasSoundCopy(file);
+  }
+
+  hasSoundCopy(file: ClosedAuditFile): boolean {
+    if (!this.hasCopy(file)) return false;
     try {
       const blocks = this.read(file);
       while (!blocks.next().done);

@@ -54,6 +54,8 @@ interface StoredTrail extends Tenure<SourcePosition> {
 export class TrailStorage {
   readonly log: BlockLog;
   private readonly trails: Collection<StoredTrail>;
+  /** When each file was closed, by the number of the file. */
+  private readonly closings: Collection<number>;
 
   constructor(
     private readonly store: Store,
@@ -61,6 +63,7 @@ export class TrailStorage {
   ) {
     this.log = new BlockLog(store, { name, gapEvent: TRAIL_FILE_EVENT });
     this.trails = store.documents.collection('trail');
+    this.closings = store.documents.collection(`trail-closing ${encodeURIComponent(name)}`);
   }
 
   /** Returns when the trail may have grown. */
@@ -83,6 +86,12 @@ export class TrailStorage {
   get committedSeqno(): number {
     this.store.refresh();
     return this.trails.get(this.name)?.committedSeqno ?? 0;
+  }
+
+  /** By this node's clock. The times in the blocks are those of commits, which may be far older. */
+  closedAtMs(seqno: number): number {
+    this.store.refresh();
+    return this.closings.get(seqno) ?? this.log.blockAt({ seqno: seqno + 1, rba: 0 }).timeUs / 1000;
   }
 
   /** Throws unless its security lets another node read it. */
@@ -115,6 +124,8 @@ export class TrailStorage {
       const stored = this.trails.get(this.name);
       const { holder } = checkEpoch(epoch, stored, `trail ${this.name}`);
       this.log.append(after, append.blocks);
+      const { seqno: last } = append.blocks.at(-1) ?? after;
+      for (let seqno = after.seqno; seqno < last; seqno++) this.closings.put(seqno, Date.now());
       const { position, inTransaction } = append;
       const committedSeqno = commitIn(append, after, stored) ?? stored?.committedSeqno;
       const changes = { holder, checkpoint: position, inTransaction, committedSeqno };
@@ -126,20 +137,30 @@ export class TrailStorage {
   purgeBefore(seqno: number): number[] {
     const [first, beyond] = [this.log.firstSeqno(), Math.min(seqno, this.log.end().seqno)];
     if (beyond <= first) return [];
-    this.store.write(() => this.log.purgeBefore(beyond));
+    this.store.write(() => {
+      this.forgetClosings(beyond);
+      this.log.purgeBefore(beyond);
+    });
     return Array.from({ length: beyond - first }, (_, index) => first + index);
   }
 
   /** Removes every file, but remembers how far its writer has come. */
   dropFiles(): void {
-    this.store.write(() => this.log.erase());
+    this.store.write(() => {
+      this.forgetClosings(this.log.end().seqno);
+      this.log.erase();
+    });
   }
 
   erase(): void {
     this.store.write(() => {
-      this.log.erase();
+      this.dropFiles();
       this.trails.remove(this.name);
     });
+  }
+
+  private forgetClosings(beyond: number): void {
+    for (let seqno = this.log.firstSeqno(); seqno < beyond; seqno++) this.closings.remove(seqno);
   }
 
   /** A Logger's position and an Extract's lie in different logs, so neither can go on from the other. */

@@ -18,9 +18,7 @@ export function parseTrailNameOrPath(text: string): TrailName {
   if (!isTrailPath(text)) return parseTrailName(text);
   const refusal = (problem: string, remedy: string): Fault =>
     new Fault('bad-name', `the trail ${text} ${problem}`, { remedy });
-  const slashed = (/^[a-z]:/i.test(text) ? text.toLowerCase() : text).replaceAll('\\', '/');
-  const [root = './', rest = ''] = /^((?:[a-z]:)?\/)?(.*)$/s.exec(slashed)?.slice(1) ?? [];
-  const parts = posix.normalize(`./${rest}`).split('/');
+  const { root, parts } = splitPath(text);
   if (parts[0] === '..') {
     throw refusal("leads outside the node's folder", 'Name it without "..".');
   }
@@ -32,4 +30,16 @@ export function parseTrailNameOrPath(text: string): TrailName {
     throw refusal('is not a valid path', `${remedy} in it.`);
   }
   return (root + parts.join('/')) as TrailName;
+}
+
+/** A path in that same spelling, whether or not it could be a trail's. */
+export function normalTrailPath(text: string): string {
+  const { root, parts } = splitPath(text);
+  return root + parts.join('/');
+}
+
+function splitPath(text: string): { root: string; parts: string[] } {
+  const slashed = (/^[a-z]:/i.test(text) ? text.toLowerCase() : text).replaceAll('\\', '/');
+  const [root = './', rest = ''] = /^((?:[a-z]:)?\/)?(.*)$/s.exec(slashed)?.slice(1) ?? [];
+  return { root, parts: posix.normalize(`./${rest}`).split('/') };
 }

@@ -63,8 +63,13 @@ function specialRun(
   if (beginUs === undefined) {
     throw misfit('a SPECIALRUN over the audit needs BEGIN', 'Give the time to start from.', place);
   }
-  const start = { ...auditStart(node, { timeUs: beginUs }), awaitsBegin: true };
-  return { ...timed, source: { kind: 'audit' }, start };
+  return node.auditPins.holdingAll(() => {
+    const start = { ...auditStart(node, { timeUs: beginUs }), awaitsBegin: true };
+    const run: Group = { ...timed, source: { kind: 'audit' }, start };
+    const groups = new Groups(node);
+    groups.recordProgress(run, { position: start, trailEnds: {}, recordedAtMs: Date.now() });
+    return run;
+  });
 }
 
 /** A load that is done is done again when someone starts it, but not when Manager restarts it. */

@@ -8,7 +8,13 @@ import {
   type GroupName,
   type TrailName,
 } from '@trailgate/layouts';
-import type { BlockLog, Claim, Collection, Node } from '@trailgate/nsk-emulator';
+import {
+  THIS_PROCESS,
+  type BlockLog,
+  type Claim,
+  type Collection,
+  type Node,
+} from '@trailgate/nsk-emulator';
 import type { LogAddress, LogPosition, SourcePosition } from '@trailgate/trail-format';
 import { RunHistory } from './run-history.ts';
 import type { TrailBinding } from './trail-binding.ts';
@@ -185,6 +191,7 @@ export class Groups {
 
   recordProgress(group: Group, progress: Progress): void {
     this.node.control.write(() => {
+      if (group.isOneTime) this.pinAudit(group, progress.position);
       if (!this.has(group)) return;
       this.progress.put(group.name, progress);
       this.history.amend(group, { source: group.source, to: progress });
@@ -230,13 +237,23 @@ export class Groups {
     return this.groups.get(name)?.incarnation === incarnation;
   }
 
-  private pinAudit(group: Pick<Group, 'program' | 'name' | 'source'>, at: SourcePosition): void {
-    if (group.source.kind === 'audit') this.node.auditPins.set(titleOf(group), at.restart);
+  /** That of a one-time run lasts only as long as its process. */
+  private pinAudit(
+    group: Pick<Group, 'program' | 'name' | 'source' | 'isOneTime'>,
+    at: SourcePosition,
+  ): void {
+    if (group.source.kind !== 'audit') return;
+    this.node.auditPins.set(titleOf(group), at.restart, group.isOneTime ? THIS_PROCESS : undefined);
   }
 }
 
 export function titleOf(group: Pick<Group, 'program' | 'name'>): string {
   return `${group.program} ${group.name}`;
+}
+
+/** Whether it ends by itself once it is done. */
+export function isTask({ source }: Pick<Group, 'source'>): boolean {
+  return source.kind === 'task' || source.kind === 'load';
 }
 
 /** The trail that a group reads, if it is known to read one. */

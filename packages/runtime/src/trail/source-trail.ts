@@ -22,10 +22,24 @@ type Reader = Omit<GroupContext<Kind>, 'statements'> & {
 /** The trail that a group reads, wherever it is, and as its parameters say to read it. */
 export async function openSourceTrail(name: TrailName, reader: Reader): Promise<TrailBlocks> {
   const connect = routeTo(reader.node, name);
-  return decrypting(
-    connect ? farTrail(name, connect, reader) : await nearTrail(name, reader),
-    reader,
-  );
+  const blocks = connect ? farTrail(name, connect, reader) : await nearTrail(name, reader);
+  return decrypting(reader.group.isOneTime ? holding(blocks, name, reader) : blocks, reader);
+}
+
+/** A one-time run has no checkpoint that purging could go by. */
+function holding(blocks: TrailBlocks, trail: TrailName, reader: Reader): TrailBlocks {
+  const { node, group, nowMs } = reader;
+  const hold = (at: LogAddress): void =>
+    new TrailReaders(node, nowMs).holdForThisProcess(trail, { reader: titleOf(group), at });
+  hold(group.start.restart);
+  const moveHold = paced(Infinity, nowMs, hold);
+  return {
+    ...blocks,
+    release(at) {
+      moveHold?.(at);
+      blocks.release?.(at);
+    },
+  };
 }
 
 async function nearTrail(name: TrailName, reader: Reader): Promise<TrailBlocks> {

@@ -1,26 +1,31 @@
-import { trailFileName, type TrailName } from '@trailgate/layouts';
-import type { Collection, Node } from '@trailgate/nsk-emulator';
-import type { LogAddress } from '@trailgate/trail-format';
+import { nodeOf, trailFileName, withoutNode, type TrailName } from '@trailgate/layouts';
+import {
+  isAlive,
+  THIS_PROCESS,
+  type Collection,
+  type Node,
+  type ProcessIdentity,
+} from '@trailgate/nsk-emulator';
+import { parseParameters } from '@trailgate/params';
 import type { Journal } from '../daemon/journal.ts';
-import { Groups, titleOf, trailOf } from '../registry/groups.ts';
+import { parameterHost } from '../parameter-files.ts';
+import { Groups, titleOf, trailOf, type Group } from '../registry/groups.ts';
+import { RemoteCheckpoints, speaksFor, type TrailNeed } from '../retention/remote-checkpoints.ts';
+import { readTextFile } from '../text-files.ts';
 
 const PURGE_EVENT = 226;
-/** This node never learns that a group of another was deleted, so its hold must run out. */
+/** Without a remote checkpoint, this node never learns that a group of another was deleted. */
 const HOLD_MS = 7 * 24 * 3600 * 1000;
 
-interface Need {
-  /** Such as `EXTRACT PUMP`, with `on \NY` if it is a group of another node. */
-  readonly reader: string;
-  /** Where it would resume after a crash. */
-  readonly at: LogAddress;
-}
+type Need = Omit<TrailNeed, 'trail'>;
 
-interface Hold extends Need {
-  readonly trail: TrailName;
+interface Hold extends TrailNeed {
   readonly heardAtMs: number;
+  /** That of a one-time run of this node, whose hold ends with it. */
+  readonly process?: ProcessIdentity;
 }
 
-/** Who reads the trails of a node: its own groups, and those of other nodes that have said so. */
+/** Who reads the trails of a node: its own groups and runs, and those of other nodes. */
 export class TrailReaders {
   private readonly holds: Collection<Hold>;
 
@@ -31,6 +36,22 @@ export class TrailReaders {
     this.holds = node.control.documents.collection('trail-hold');
   }
 
+  /** What each reader needs of the trails of this node. */
+  needs(): TrailNeed[] {
+    return [...this.ownNeeds().filter(({ trail }) => !nodeOf(trail)), ...this.farNeeds()];
+  }
+
+  /** What the groups and one-time runs of this node need, here or on other nodes. */
+  ownNeeds(): TrailNeed[] {
+    const groups = new Groups(this.node);
+    const ofGroups = groups.all().flatMap((group) => {
+      const trail = trailOf(group) ?? this.trailToBeRead(group);
+      const at = groups.progressOf(group).position.restart;
+      return trail ? { trail, reader: titleOf(group), at } : [];
+    });
+    return [...ofGroups, ...this.holds.all().filter(({ process }) => process && isAlive(process))];
+  }
+
   /** The number of the first file that any reader still needs; Infinity if there is no reader. */
   firstNeeded(trail: TrailName): number {
     return this.firstOf(trail, this.needsOf(trail));
@@ -38,8 +59,12 @@ export class TrailReaders {
 
   /** Keeps the files that a reader on another node still needs. */
   hold(trail: TrailName, { reader, at }: Need): void {
-    const hold = { trail, reader, at, heardAtMs: this.nowMs() };
-    this.node.control.write(() => this.holds.put(`${trail} ${reader}`, hold));
+    this.put({ trail, reader, at, heardAtMs: this.nowMs() });
+  }
+
+  /** Keeps the files that the calling process needs, for as long as it lives. */
+  holdForThisProcess(trail: TrailName, { reader, at }: Need): void {
+    this.put({ trail, reader, at, heardAtMs: this.nowMs(), process: THIS_PROCESS });
   }
 
   /** Deletes the files that one reader is done with, but for those that another needs. */
@@ -51,23 +76,43 @@ export class TrailReaders {
     }
   }
 
+  private put(hold: Hold): void {
+    this.node.control.write(() => this.holds.put(`${hold.trail} ${hold.reader}`, hold));
+  }
+
   private firstOf(trail: TrailName, needs: readonly Need[]): number {
     const { log } = this.node.trail(trail);
     return Math.min(...needs.map(({ at }) => log.fileAfter(at)));
   }
 
   private needsOf(trail: TrailName): Need[] {
-    const groups = new Groups(this.node);
-    const near = groups
+    return this.needs().filter((need) => need.trail === trail);
+  }
+
+  /** A far reader speaks for itself, and its node for it when asked. The later word holds. */
+  private farNeeds(): TrailNeed[] {
+    const checkpoints = new RemoteCheckpoints(this.node.control).all();
+    const isOvertaken = ({ reader, heardAtMs }: Hold): boolean =>
+      checkpoints.some(
+        (each) => speaksFor(each, reader) && (each.answer?.askedAtMs ?? 0) > heardAtMs,
+      );
+    const held = this.holds
       .all()
-      .filter((group) => trailOf(group) === trail)
-      .map((group) => ({
-        reader: titleOf(group),
-        at: groups.progressOf(group).position.restart,
-      }));
-    const far = this.holds
-      .all()
-      .filter((hold) => hold.trail === trail && this.nowMs() - hold.heardAtMs < HOLD_MS);
-    return [...near, ...far];
+      .filter((hold) => !hold.process && this.nowMs() - hold.heardAtMs < HOLD_MS)
+      .filter((hold) => !isOvertaken(hold));
+    const listed = checkpoints
+      .flatMap(({ answer }) => answer?.needs ?? [])
+      .filter((need) => !held.some((h) => h.trail === need.trail && h.reader === need.reader));
+    return [...held, ...listed];
+  }
+
+  /** Until a task has run, only its parameters say what it will read. */
+  private trailToBeRead({ source, parameterFile }: Group): TrailName | undefined {
+    if (source.kind !== 'task' || source.reads) return undefined;
+    const { node } = this;
+    const origin = { file: parameterFile, program: 'replicat', host: parameterHost(node) } as const;
+    const { statements } = parseParameters(readTextFile(node, parameterFile) ?? '', origin);
+    const trail = statements.findLast((each) => each.name === 'EXTTRAIL')?.trail;
+    return trail && nodeOf(trail) === node.name ? withoutNode(trail) : trail;
   }
 }

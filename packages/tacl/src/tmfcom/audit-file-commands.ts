@@ -140,7 +140,9 @@ function restore(session: Session, trails: readonly number[], range: Range): voi
     trail !== MASTER && trails.includes(MASTER) && neededBefore.seqno >= (FROM?.value ?? 0);
   const isWanted = (file: HeldAuditFile): boolean =>
     (isNamed(file) || (!TO && isPointedTo(file))) && (file.holds.length > 0 || !!(FROM ?? TO));
-  const files = retention.files().filter((file) => file.isPurged && isWanted(file));
+  const files = retention
+    .files()
+    .filter((file) => file.isPurged && file.dumpedAtMs !== undefined && isWanted(file));
   if (files.length === 0 && !FROM && !TO) session.print('No group needs a file that has a dump.');
   else if (files.length === 0) {
     throw new Fault('no-dump', 'no file in that range is purged and has a dump', {
