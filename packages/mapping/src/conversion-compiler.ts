@@ -7,6 +7,7 @@ import { planDefaultMap } from './columns/default-map.ts';
 import { clashOf, isTable, sameButForNames, sameShape } from './columns/layout-comparison.ts';
 import type { EntrySetting } from './entry-setting.ts';
 import { badMap } from './faults.ts';
+import type { TracedMove } from './lineage.ts';
 import type { Row } from './row.ts';
 
 export interface Conversion {
@@ -14,6 +15,7 @@ export interface Conversion {
   readonly setsSyskey: boolean;
   readonly mirrored: readonly ByteRange[];
   readonly description: readonly string[];
+  readonly moves: readonly TracedMove[];
 }
 
 /** Decides whether an entry's records change their layout, and compiles the column map if they do. */
@@ -111,7 +113,13 @@ export class ConversionCompiler {
     const heading = `Default column map from ${request.source.name} to ${target.name}:`;
     const description = useDefaults ? [heading, ...defaults.lines.map((line) => `  ${line}`)] : [];
     const rewrite = this.notingLostBytes((row) => map.apply(row));
-    return { rewrite, setsSyskey: syskey !== undefined, mirrored: map.mirrored, description };
+    return {
+      rewrite,
+      setsSyskey: syskey !== undefined,
+      mirrored: map.mirrored,
+      description,
+      moves,
+    };
   }
 
   /** A DEF often describes only the head of a record, and a map sees no more than that. */

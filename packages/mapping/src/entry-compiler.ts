@@ -3,6 +3,7 @@ import { compileConflicts, type ConflictJudge } from './conflicts.ts';
 import { ConversionCompiler, type Conversion } from './conversion-compiler.ts';
 import { EntrySetting, type Request, type Shared } from './entry-setting.ts';
 import { compileFilters } from './filters.ts';
+import { readsOfFilters } from './lineage.ts';
 import { applyStages, type RecordMap } from './record-map.ts';
 import { tokenWriter, withTokens } from './tokens.ts';
 
@@ -38,6 +39,10 @@ export function compileEntry(request: Request, shared: Shared): RecordMap {
     queries: stage(),
     apply: applyStages({ tests, rewrite, output }),
     judge,
+    lineage: () => ({
+      filters: readsOfFilters(entry, scope),
+      columns: conversion?.moves.map((move) => ({ target: move.target, reads: move.reads() })),
+    }),
   };
 }
 

@@ -3,6 +3,7 @@ import type { ByteRange, Column, Layout } from '@trailgate/layouts';
 import type { Edit, RecordDefinition, TransactionHeader } from '@trailgate/trail-format';
 import type { ConflictJudge } from './conflicts.ts';
 import type { Tests } from './filters.ts';
+import type { Lineage } from './lineage.ts';
 import type { QueryStage } from './queries/query-stage.ts';
 import {
   placedAtRecord,
@@ -39,6 +40,7 @@ export interface RecordMap {
   ) => Edit | undefined;
   /** From RESOLVECONFLICT. */
   readonly judge: ConflictJudge | undefined;
+  readonly lineage: () => Lineage;
 }
 
 export interface Stages {

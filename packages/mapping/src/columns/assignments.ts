@@ -3,6 +3,7 @@ import { Decimal, RecordDraft, type Column } from '@trailgate/layouts';
 import type { Assignment, Expression } from '@trailgate/params';
 import type { Scope } from '../expressions/scope.ts';
 import type { FaultLog } from '../faults.ts';
+import { readsOf, type TracedMove } from '../lineage.ts';
 import { endOf } from '../ranges.ts';
 import type { Row } from '../row.ts';
 import type { ColumnNames } from './column-names.ts';
@@ -21,7 +22,7 @@ const SYSKEY_COLUMN: Column = {
 };
 
 export interface Assignments {
-  readonly moves: readonly Move[];
+  readonly moves: readonly TracedMove[];
   readonly syskey: ((row: Row) => Buffer | undefined) | undefined;
 }
 
@@ -37,7 +38,7 @@ export function compileAssignments(
   scope: Scope,
   faults: FaultLog,
 ): Assignments {
-  const moves: Move[] = [];
+  const moves: TracedMove[] = [];
   let syskey: Assignments['syskey'];
   for (const { target, value } of assignments) {
     const column = faults.attempt(target.place, () =>
@@ -49,7 +50,7 @@ export function compileAssignments(
     const move = faults.attempt(value.place, () => moveOf(column ?? SYSKEY_COLUMN, value, scope));
     if (column) faults.attempt(value.place, () => tryConstant(column, value));
     if (move && column === SYSKEY_COLUMN) syskey = syskeyFrom(move);
-    else if (move && column) moves.push(move);
+    else if (move && column) moves.push({ ...move, reads: () => readsOf(value, scope) });
   }
   return { moves, syskey };
 }

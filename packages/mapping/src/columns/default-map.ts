@@ -10,11 +10,12 @@ import {
 } from '@trailgate/layouts';
 import type { Settings } from '@trailgate/params';
 import type { FaultLog } from '../faults.ts';
+import { readsOfColumn, type TracedMove } from '../lineage.ts';
 import { covers, joinRanges, overlaps } from '../ranges.ts';
 import type { ColumnNames } from './column-names.ts';
 import { familyOf, valueRange } from './column-types.ts';
 import { sameShape } from './layout-comparison.ts';
-import { columnMove, type Move } from './moves.ts';
+import { columnMove } from './moves.ts';
 import { NameMatcher } from './name-matching.ts';
 import type { RecordColumns } from './record-columns.ts';
 
@@ -29,7 +30,7 @@ export interface DefaultMapRequest {
 }
 
 export interface DefaultMap {
-  readonly moves: readonly Move[];
+  readonly moves: readonly TracedMove[];
   /** For the report: a line for each target column. */
   readonly lines: readonly string[];
 }
@@ -41,7 +42,7 @@ export function planDefaultMap(request: DefaultMapRequest): DefaultMap {
   const assigned = joinRanges(request.assigned);
   const isRedefinedInSource = redefinitionTest(source.names.layout);
   const isRedefinedInTarget = redefinitionTest(target.layout);
-  const moves: Move[] = [];
+  const moves: TracedMove[] = [];
 
   /** Adds the move for a column if it has one, and says where its value comes from. */
   function plan(expanded: ExpandedColumn): string {
@@ -55,7 +56,7 @@ export function planDefaultMap(request: DefaultMapRequest): DefaultMap {
       : source.special(name, valueRange(column).sizeBytes === 1);
     if (!from) return 'is not mapped';
     const isOverlaid = match && isRedefinedInSource(match) && isRedefinedInTarget(column);
-    moves.push(columnMove(column, from, isOverlaid));
+    moves.push({ ...columnMove(column, from, isOverlaid), reads: () => readsOfColumn(from) });
     return `= ${from.name}`;
   }
 
@@ -91,9 +92,9 @@ function redefinitionTest(layout: Layout): (column: Column) => boolean {
 }
 
 /** Programs keep data in FILLER, so between equal layouts it is carried over too. */
-function unnamedBytes(source: RecordColumns, { layout }: ColumnNames): Move[] {
+function unnamedBytes(source: RecordColumns, { layout }: ColumnNames): TracedMove[] {
   const named = joinRanges(leafColumns(layout));
-  const moves: Move[] = [];
+  const moves: TracedMove[] = [];
   let offset = 0;
   for (const range of [...named, { offset: layout.sizeBytes, sizeBytes: 0 }]) {
     const sizeBytes = range.offset - offset;
@@ -104,7 +105,8 @@ function unnamedBytes(source: RecordColumns, { layout }: ColumnNames): Move[] {
       type: { kind: 'text', opaque: true },
     } as const;
     const column = { name: field.name, path: [], field, offset, sizeBytes };
-    if (sizeBytes > 0) moves.push(columnMove(column, source.stored(column)));
+    if (sizeBytes > 0)
+      moves.push({ ...columnMove(column, source.stored(column)), reads: () => [column] });
     offset = range.offset + range.sizeBytes;
   }
   return moves;

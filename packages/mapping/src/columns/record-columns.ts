@@ -19,6 +19,8 @@ import type { ColumnNames } from './column-names.ts';
 import { StoredColumn } from './stored-column.ts';
 
 export const SYSKEY = 'SYSKEY';
+/** The columns that no record stores, but that stay with it. */
+export const RECORD_IDENTIFIERS: readonly string[] = [SYSKEY, RECORD_KEY];
 
 export interface SourceRecords {
   readonly file: string;
@@ -76,7 +78,7 @@ export class RecordColumns implements SourceColumns {
       case SYSKEY:
         return key && !hasSyskey ? undefined : SYSKEY_COLUMN;
       case RECORD_KEY:
-        return key && keyAsText(key);
+        return key && { ...keyAsText(key), name: RECORD_KEY };
       case 'GGS_TRANS_TIMESTAMP':
         return computedColumn(name, (row) => commitTime(row, clock));
       case 'GGS_TRANS_RBA':

@@ -23,6 +23,12 @@ export class ApplyCheckpoints {
     return (checkpoint) => tenures.put(group, { holder, checkpoint });
   }
 
+  /** As it is now, for whoever only looks. */
+  tenureOf<Checkpoint>(group: GroupName): Tenure<Checkpoint> | undefined {
+    this.store.refresh();
+    return this.tenures<Checkpoint>().get(group);
+  }
+
   /** What Replicats have noted of the files that they write. Change it in the step that writes those. */
   feeds<Feed>(): Collection<Feed> {
     return this.store.documents.collection('feed');

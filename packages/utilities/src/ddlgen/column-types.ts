@@ -83,6 +83,8 @@ export function wishesOf(field: Field, isRaw = false): Wish[] {
         { name: 'INTERVAL', range: describeRange(type, `(${type.leadingDigits})`) },
         { name: 'VARCHAR', size, note: AS_TEXT },
       ];
+    case 'unbounded':
+      return [{ name: 'VARCHAR', size: Infinity }];
   }
 }
 
