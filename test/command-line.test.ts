@@ -114,7 +114,6 @@ t.test('commands that cannot be carried out say why, and what to do', async (t) 
     'ADD EXTRACT THREE, BEGIN NOW, REPORT MINE.P1': /would replace \$DATA01.MINE.P1/,
     [`ADD RMTTRAIL ${TRAIL}, EXTRACT TWO`]: /EXTRACT ONE writes a trail .* already/,
     'VIEW REPORT ONE': /\$DATA01.MINE.R1 does not exist/,
-    'CLEANUP EXTRACT ONE': /CLEANUP EXTRACT is not supported yet/,
   };
   const input = Object.keys(refusals).join('\n');
   const { stdout } = await run('ggsci', ['--home', node.home, '--json', '--keep-going'], { input });

@@ -84,8 +84,7 @@ t.test('IGNOREMARKERS keeps markers from its own trail only', async (t) => {
 
 t.test('the forms of ADD MARKER that do not exist yet are refused by name', async (t) => {
   const rig = await AuditRig.create(t);
-  for (const form of ['TACLCMD', 'GROUPCMD', 'LOGGER'])
-    await t.rejects(rig.ggsci(`ADD MARKER ${form} X`), new RegExp(`${form} is not supported yet`));
+  await t.rejects(rig.ggsci('ADD MARKER LOGGER X'), /LOGGER is not supported yet/);
   await t.rejects(rig.ggsci(`ADD MARKER ${'X'.repeat(1001)}`), /at most 1000 characters/);
   t.same(await history(rig), []);
 });

@@ -1,8 +1,7 @@
 // START, STOP, KILL and SEND, for Extract and Replicat.
 import { Fault } from '@trailgate/diagnostics';
-import { hasWildcard } from '@trailgate/layouts';
 import { isAlive, kill } from '@trailgate/nsk-emulator';
-import { checkAddressee, type CommandOf, type GroupRequest } from '@trailgate/params';
+import { checkAddressee, parseRequest, type CommandOf, type GroupRequest } from '@trailgate/params';
 import {
   ask,
   ended,
@@ -11,12 +10,14 @@ import {
   REACHED_THE_END,
   stopped,
   titleOf,
-  type Group,
+  MANAGER_RUN,
+  parameterHost,
   type Run,
   type StopMode,
 } from '@trailgate/runtime';
 import { forEachGroup, type Context, type Outcome } from './context.ts';
 import { requireManager } from './manager-commands.ts';
+import { askInTime, groupOf, processNamed, whileRunning } from './processes.ts';
 
 const DEFAULT_STOP_WAIT_SECONDS = 60;
 
@@ -34,16 +35,17 @@ export function stopGroups(context: Context, command: CommandOf<'STOP'>): Promis
   const { WAIT, ATEND, '!': forced } = command.options;
   const when = forced ? 'now' : ATEND ? 'at-end' : 'soon';
   const waitSeconds = WAIT ? (WAIT.value ?? Infinity) : DEFAULT_STOP_WAIT_SECONDS;
-  return forEachGroup(context, command, (group) => stop(context, group, when, waitSeconds));
+  return forEachGroup(context, command, (group) =>
+    stop(context, titleOf(group), when, waitSeconds),
+  );
 }
 
 async function stop(
   context: Context,
-  group: Group,
+  title: string,
   when: StopMode,
   waitSeconds: number,
 ): Promise<string> {
-  const title = titleOf(group);
   const { node, runs } = context;
   const run = runs.requestStop(title, when);
   if (!run || hasEnded(run) || !isAlive(run.process)) return `${title} is not running.`;
@@ -78,48 +80,61 @@ export function killGroups(context: Context, command: CommandOf<'KILL'>): Promis
 }
 
 export function sendToGroups(context: Context, command: CommandOf<'SEND'>): Promise<Outcome> {
+  const { request } = command;
   return forEachGroup(context, command, (group) => {
-    const title = titleOf(group);
-    checkAddressee(command.request.kind, group.program);
-    const run = context.runs.active(title);
-    if (run) return send(context, group, run, command.request);
-    if (hasWildcard(command.group)) return `${title} is not running.`;
-    throw new Fault('not-running', `${title} is not running`, { remedy: `Give START ${title}.` });
+    checkAddressee(request.kind, group.program);
+    return whileRunning(context, command, group, (run) => send(context, run, request));
   });
 }
 
-async function send(
+/** @param execute runs the SEND of a daemon that has a command of its own */
+export async function sendToProcess(
   context: Context,
-  group: Group,
-  run: Run,
-  request: GroupRequest,
-): Promise<string> {
-  const { node, groups } = context;
+  { process: name, request }: CommandOf<'SEND PROCESS'>,
+  execute: (line: string) => Outcome | Promise<Outcome>,
+): Promise<Outcome> {
+  const run = processNamed(context, name);
+  const [program] = run.id.split(' ');
+  if (program === 'EXTRACT' || program === 'REPLICAT') {
+    const parsed = parseRequest(request, program, parameterHost(context.node));
+    return { lines: [await send(context, run, parsed)] };
+  }
+  if (run.id === MANAGER_RUN) return execute(`SEND MANAGER ${request}`);
+  throw new Fault('unknown-request', `${name} is a ${program}, which takes no request from here`);
+}
+
+async function send(context: Context, run: Run, request: GroupRequest): Promise<string> {
   switch (request.kind) {
     case 'STOP':
-      return stop(context, group, 'soon', DEFAULT_STOP_WAIT_SECONDS);
+    case 'BREAK':
+      return stop(context, run.id, 'soon', DEFAULT_STOP_WAIT_SECONDS);
     case 'FORCESTOP':
-      return stop(context, group, 'now', DEFAULT_STOP_WAIT_SECONDS);
-    case 'STATUS': {
-      const { activity, reached, end } = await ask(node, run, ['status', {}]);
-      // Read afresh: a task that has only just started has named its trail since.
-      const current = groups.get(group.name);
-      const { file } = groups.progressOf(current).position;
-      const places = [
-        ['Delivered through ', groups.describe(current, reached, file)],
-        [
-          'Its source ends at',
-          groups.describe(current, end, end.seqno === reached.seqno ? file : 'a later file,'),
-        ],
-      ];
-      return [
-        `${run.id} (process ${run.process.pid}) is ${activity}.`,
-        ...places.flatMap(([label, place]) => (place ? `  ${label} ${place}` : [])),
-      ].join('\n');
-    }
+      return stop(context, run.id, 'now', DEFAULT_STOP_WAIT_SECONDS);
+    case 'STATUS':
+      return statusOf(context, run);
     default: {
-      const { text } = await ask(node, run, ['send', { text: request.text }]);
+      const { text } = await askInTime(context, run, ['send', { text: request.text }]);
       return `${run.id}${text.includes('\n') ? '\n' : ': '}${text}`;
     }
   }
+}
+
+async function statusOf(context: Context, run: Run): Promise<string> {
+  const { groups } = context;
+  const { activity, reached, end } = await askInTime(context, run, ['status', {}]);
+  // Read afresh: a task that has only just started has named its trail since.
+  const group = groupOf(context, run);
+  const file = group && groups.progressOf(group).position.file;
+  const describe = (at: typeof end): string | undefined =>
+    group
+      ? groups.describe(group, at, at.seqno === reached.seqno ? file : 'a later file,')
+      : `seqno ${at.seqno} RBA ${at.rba}`;
+  const places = [
+    ['Delivered through ', describe(reached)],
+    ['Its source ends at', describe(end)],
+  ];
+  return [
+    `${run.id} (process ${run.process.pid}) is ${activity}.`,
+    ...places.flatMap(([label, place]) => (place ? `  ${label} ${place}` : [])),
+  ].join('\n');
 }

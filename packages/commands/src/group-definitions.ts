@@ -7,6 +7,7 @@ import {
   counted,
   EVENT,
   formatTime,
+  globalsOf,
   Journal,
   titleOf,
   trailOf,
@@ -15,12 +16,28 @@ import {
 } from '@trailgate/runtime';
 import { forEachGroup, selectGroups, type Context, type Outcome } from './context.ts';
 
+const LONGEST_NAME = 7;
+
 export function addGroup(context: Context, group: Parameters<Groups['add']>[0]): void {
+  requireFittingName(context, group);
   context.node.control.write(() => {
     context.groups.add(group);
     // A one-time run may have gone by this name.
     requireStopped(context, group);
     context.runs.remove(titleOf(group));
+  });
+}
+
+function requireFittingName(
+  { node }: Context,
+  { name, source }: Pick<Group, 'name' | 'source'>,
+): void {
+  if (name.length <= LONGEST_NAME) return;
+  // What an RMTTASK sends waits in a subvolume that is named after its group.
+  const isTask = source.kind === 'task';
+  if (!isTask && globalsOf(node).allowsLongNames) return;
+  throw new Fault('bad-name', `the name ${name} has more than ${LONGEST_NAME} characters`, {
+    remedy: `Choose a shorter one${isTask ? ' for a task' : ', or put OLDGROUPNAMING in GLOBALS'}.`,
   });
 }
 

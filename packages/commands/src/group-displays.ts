@@ -1,90 +1,87 @@
-// INFO and STATUS, for Extract and Replicat, and INFO ALL. They read the node and ask no process.
+// INFO and STATUS, for Extract and Replicat. They read the node and ask no process.
 import type { CommandOf } from '@trailgate/params';
 import {
-  lagSecondsOf,
-  formatDuration,
-  formatTable,
+  counted,
   formatTime,
+  lagBytesOf,
   pendingLoad,
-  MANAGER_RUN,
+  programPath,
   titleOf,
   type Group,
-  type Status,
 } from '@trailgate/runtime';
 import { noGroups, selectGroups, type Context, type Outcome } from './context.ts';
+import { describeNeeded, neededFiles } from './needed-files.ts';
+import { checkpointsOf, labelled, runHistoryOf, runsOf } from './run-displays.ts';
+import { checkpointAgeOf, formatLag, selectInScope, type Summary } from './summaries.ts';
 import { describeTrail } from './trail-commands.ts';
 
-/** A row of INFO ALL, as `--json` gives it. */
-interface Summary {
-  readonly program: string;
-  readonly group: string | null;
-  readonly status: Status;
-  readonly pid: number | null;
-  readonly lagSeconds: number | null;
-}
-
-export function infoAll(context: Context): Outcome {
-  const groups = context.groups.all().sort((a, b) => a.program.localeCompare(b.program));
-  const manager = { ...runOf(context, MANAGER_RUN), lagSeconds: null };
-  const data: Summary[] = [
-    { program: 'MANAGER', group: null, ...manager },
-    ...groups.map((group) => summaryOf(context, group)),
-  ];
-  const rows = data.map(({ program, status, group, lagSeconds }) => [
-    program,
-    status,
-    group ?? '',
-    group === null ? '' : formatLag(lagSeconds),
-  ]);
-  return { lines: formatTable([['Program', 'Status', 'Group', 'Lag'], ...rows]), data };
-}
-
 export function statusOfGroups(context: Context, command: CommandOf<'STATUS'>): Outcome {
-  const data = selectGroups(context, command).map((group) => summaryOf(context, group));
-  if (data.length === 0) return noGroups(command);
-  return {
-    lines: data.map(({ program, group, status }) => `${program} ${group}: ${status}`),
-    data,
-  };
+  const selected = selectInScope(context, command);
+  if (selected.length === 0) return noneInScope(context, command);
+  const shown = selected.map(({ group, summary }) => {
+    const heading = `${titleOf(group)}: ${summary.status}`;
+    if (!command.options.DETAIL) return { lines: [heading], data: summary };
+    const needs = neededFiles(context, group);
+    return { lines: [heading, ...describeNeeded(needs)], data: { ...summary, needs } };
+  });
+  return { lines: shown.flatMap(({ lines }) => lines), data: shown.map(({ data }) => data) };
 }
 
 export function infoOfGroups(context: Context, command: CommandOf<'INFO'>): Outcome {
-  const { UP, DOWN, DETAIL } = command.options;
-  const selected = selectGroups(context, command);
-  if (selected.length === 0) return noGroups(command);
+  const { UP, DOWN, LAG, DETAIL, SHOWCH, PROGRAM } = command.options;
+  const selected = selectInScope(context, command);
+  if (selected.length === 0) return noneInScope(context, command);
   const shown = selected
-    .map((group) => ({ group, summary: summaryOf(context, group) }))
     .filter(({ summary: { status } }) =>
       status === 'RUNNING' || status === 'STARTING' ? !DOWN : !UP,
-    );
+    )
+    // One whose lag is unknown may be the furthest behind of all.
+    .filter(({ summary }) => (summary.lagSeconds ?? Infinity) * 1000 >= (LAG?.value ?? 0));
   if (shown.length === 0) {
-    return {
-      lines: [`No group that matches ${command.group} is ${UP ? 'up' : 'down'}.`],
-      data: [],
-    };
+    const wanted = [UP && 'up', DOWN && 'down', LAG && `${formatLag(LAG.value / 1000)} behind`];
+    const state = wanted.filter(Boolean).join(' and ');
+    return { lines: [`No group that matches ${command.group} is ${state}.`], data: [] };
   }
   const lines = shown.flatMap(({ group, summary }) => [
     '',
     ...briefOf(context, group, summary),
-    ...(DETAIL ? detailOf(context, group) : []),
+    ...(PROGRAM ? labelled([['Object', programPath(`gg-${group.program.toLowerCase()}`)]]) : []),
+    ...(DETAIL ? [...detailOf(context, group), '', ...runHistoryOf(context, group)] : []),
+    ...(SHOWCH ? checkpointsOf(context, group) : []),
   ]);
   const data = shown.map(({ group, summary }) => {
     const { seqno, rba } = context.groups.progressOf(group).position.through;
-    const reason = context.runs.statusOf(titleOf(group)).reason ?? null;
-    return { ...summary, checkpoint: { seqno, rba }, reason };
+    return {
+      ...summary,
+      process: processNameOf(context, group) ?? null,
+      lagBytes: lagBytesOf(context.node, group),
+      checkpoint: { seqno, rba },
+      reason: context.runs.statusOf(titleOf(group)).reason ?? null,
+      ...((DETAIL ?? SHOWCH) && { runs: runsOf(context, group) }),
+    };
   });
   return { lines: lines.slice(1), data };
 }
 
-function briefOf({ groups, runs }: Context, group: Group, summary: Summary): string[] {
+function noneInScope(context: Context, command: CommandOf<'INFO' | 'STATUS'>): Outcome {
+  if (selectGroups(context, command).length === 0) return noGroups(command);
+  const news = command.options.TASKS
+    ? `No task matches ${command.group}.`
+    : `Only tasks that are stopped match ${command.group}. TASKS shows them.`;
+  return { lines: [news], data: [] };
+}
+
+function briefOf(context: Context, group: Group, summary: Summary): string[] {
+  const { node, groups, runs } = context;
   const title = titleOf(group);
-  const { position, recordedAtMs } = groups.progressOf(group);
+  const { position } = groups.progressOf(group);
   const run = runs.get(title);
-  const { reason } = runs.statusOf(title);
-  const age = formatDuration((Date.now() - recordedAtMs) / 1000);
   const since = run
     ? `Last Started ${formatTime(run.startedAtMs)}`
     : `Added ${formatTime(group.addedAtMs)}`;
+  const { pid, lagSeconds } = summary;
+  const age = checkpointAgeOf(context, group);
+  const lagBytes = lagBytesOf(node, group);
   return [
     `${title}   ${since}   Status ${summary.status}`,
     ...labelled([
@@ -92,11 +89,12 @@ function briefOf({ groups, runs }: Context, group: Group, summary: Summary): str
       ['Program', group.exitProgram],
       ['Task', TASK_NAMES[group.source.kind]],
       ['Loading', pendingLoad(group, position)?.files.join(', ')],
-      ['Process', summary.pid?.toString()],
-      ['Checkpoint Lag', `${formatLag(summary.lagSeconds)} (updated ${age} ago)`],
+      ['Process', pid === null ? undefined : [pid, processNameOf(context, group)].join(' ').trim()],
+      ['Checkpoint Lag', `${formatLag(lagSeconds)} (updated ${age} ago)`],
+      ['Unread', lagBytes === null ? undefined : counted(lagBytes, 'byte')],
       ['Read Checkpoint', groups.describe(group, position.through, position.file)],
       ['Begin', group.beginUs === undefined ? undefined : formatTime(group.beginUs / 1000)],
-      ['Reason', reason],
+      ['Reason', runs.statusOf(title).reason],
     ]),
   ];
 }
@@ -105,6 +103,10 @@ const TASK_NAMES: Partial<Record<Group['source']['kind'], string>> = {
   task: 'SPECIALRUN',
   load: 'SOURCEISFILE',
 };
+
+function processNameOf({ runs }: Context, group: Group): string | undefined {
+  return runs.active(titleOf(group))?.name ?? group.placement?.process;
+}
 
 function detailOf(context: Context, group: Group): string[] {
   const { restart } = context.groups.progressOf(group).position;
@@ -122,22 +124,4 @@ function detailOf(context: Context, group: Group): string[] {
     ['Backup CPU', group.placement?.backupCpu?.toString()],
     ['Priority', group.placement?.priority?.toString()],
   ]);
-}
-
-function labelled(rows: readonly (readonly [string, string | undefined])[]): string[] {
-  return rows.flatMap(([label, text]) => (text ? [`  ${label.padEnd(21)}${text}`] : []));
-}
-
-function summaryOf(context: Context, group: Group): Summary {
-  const { program, name } = group;
-  const lagSeconds = lagSecondsOf(context.node, group);
-  return { program, group: name, ...runOf(context, titleOf(group)), lagSeconds };
-}
-
-function runOf({ runs }: Context, id: string): Pick<Summary, 'status' | 'pid'> {
-  return { status: runs.statusOf(id).status, pid: runs.active(id)?.process.pid ?? null };
-}
-
-function formatLag(seconds: number | null): string {
-  return seconds === null ? 'unknown' : formatDuration(seconds);
 }

@@ -1,9 +1,16 @@
 // Which text files a group gets. A start replaces its reports, so they must be nothing else.
-import { Fault } from '@trailgate/diagnostics';
+import { Fault, FaultList } from '@trailgate/diagnostics';
 import { nameParts, parseFileName, type FileName } from '@trailgate/layouts';
 import { MANAGER_PARAMETERS, type Node } from '@trailgate/nsk-emulator';
 import type { CommandOf } from '@trailgate/params';
-import { agedReports, MANAGER_REPORT, readTextFile, type Group } from '@trailgate/runtime';
+import {
+  agedReport,
+  agedReports,
+  globalsOf,
+  MANAGER_REPORT,
+  readTextFile,
+  type Group,
+} from '@trailgate/runtime';
 import type { Context } from './context.ts';
 
 /** The parameter files of the node itself. */
@@ -11,6 +18,8 @@ export const NODE_PARAMETERS: readonly FileName[] = [
   MANAGER_PARAMETERS,
   ...['GLOBALS', 'CMDSEC', 'ENCKEYS'].map((name) => parseFileName(name)),
 ];
+
+const LONGEST_FILE_NAME = 8;
 
 type Files = Pick<Group, 'parameterFile' | 'reportFile'>;
 
@@ -20,10 +29,7 @@ export function groupFiles(
     group: name,
     options,
   }: CommandOf<'ADD EXTRACT' | 'ALTER EXTRACT' | 'ADD REPLICAT' | 'ALTER REPLICAT'>,
-  current: Files = {
-    parameterFile: parseFileName(`GGSPARM.${name}`),
-    reportFile: parseFileName(`GGSRPT.${name}`),
-  },
+  current: Files = usualFiles(node, name),
 ): Files {
   const parameterFile = node.local(options.PARAMS?.value ?? current.parameterFile);
   const reportFile = node.local(options.REPORT?.value ?? current.reportFile);
@@ -31,9 +37,12 @@ export function groupFiles(
   const reports = [MANAGER_REPORT, ...others.map((other) => other.reportFile)];
   const parameters = [...NODE_PARAMETERS, parameterFile, ...others.map((g) => g.parameterFile)];
 
+  const sharesAged = reports.some((other) => agedReport(other, 0) === agedReport(reportFile, 0));
   const victim = reports.includes(reportFile)
     ? reportFile
-    : withAged(reportFile).find((file) => parameters.includes(file) || isForeign(node, file));
+    : sharesAged
+      ? agedReport(reportFile, 0)
+      : withAged(reportFile).find((file) => parameters.includes(file) || isForeign(node, file));
   if (victim) {
     throw new Fault('report-in-use', `the report would replace ${victim}, which has another use`, {
       remedy: 'Name another file with REPORT.',
@@ -47,6 +56,17 @@ export function groupFiles(
   return { parameterFile, reportFile };
 }
 
+function usualFiles(node: Node, group: string): Files {
+  // Strictly: a define that has a fault must not leave the group's files in the wrong place.
+  const { parameterSubvolume, reportSubvolume, faults } = globalsOf(node);
+  FaultList.throwIfAny(faults);
+  const name = group.slice(0, LONGEST_FILE_NAME);
+  return {
+    parameterFile: parseFileName(name, parameterSubvolume),
+    reportFile: parseFileName(name, reportSubvolume),
+  };
+}
+
 function withAged(report: FileName): FileName[] {
   return [report, ...agedReports(report)];
 }
@@ -54,5 +74,8 @@ function withAged(report: FileName): FileName[] {
 /** Whether the file holds something other than a report, or lies where parameters will be put. */
 function isForeign(node: Node, file: FileName): boolean {
   const text = readTextFile(node, file);
-  return nameParts(file).subvolume === 'GGSPARM' || (!!text && !text.startsWith('Trailgate '));
+  const isAmongParameters =
+    nameParts(file).subvolume === 'GGSPARM' ||
+    file.startsWith(`${globalsOf(node).parameterSubvolume}.`);
+  return isAmongParameters || (!!text && !text.startsWith('Trailgate '));
 }

@@ -10,15 +10,26 @@ import {
 import { asFault, Groups, parameterHost, Runs } from '@trailgate/runtime';
 import type { Context, Operator, Outcome } from './context.ts';
 import { editParameters } from './edit-command.ts';
-import { killGroups, sendToGroups, startGroups, stopGroups } from './group-control.ts';
+import { viewEvents } from './event-command.ts';
+import {
+  killGroups,
+  sendToGroups,
+  sendToProcess,
+  startGroups,
+  stopGroups,
+} from './group-control.ts';
 import { addExtract, alterExtract } from './extract-definitions.ts';
 import { cleanUpGroups, deleteGroups } from './group-definitions.ts';
-import { infoAll, infoOfGroups, statusOfGroups } from './group-displays.ts';
+import { infoOfGroups, statusOfGroups } from './group-displays.ts';
+import { lagOfGroups } from './lag-command.ts';
 import { captureTableDefinitions, infoDdlDefinitions } from './layout-commands.ts';
 import { infoManager, startManager, stopManager } from './manager-commands.ts';
 import { addMarker, infoMarkers } from './marker-commands.ts';
+import { infoFiles, showEnvironment } from './node-displays.ts';
 import { chooseSystems, showEncryptedPassword } from './remote-commands.ts';
 import { addReplicat, alterReplicat } from './replicat-definitions.ts';
+import { statisticsOfGroups } from './stats-command.ts';
+import { infoAll } from './summaries.ts';
 import { addTrail, alterTrail, deleteTrails, infoTrails } from './trail-commands.ts';
 import { viewParameters, viewReport } from './view-commands.ts';
 
@@ -107,7 +118,21 @@ function execute(
     case 'STATUS':
       return statusOfGroups(context, command);
     case 'INFO ALL':
-      return infoAll(context);
+      return infoAll(context, command);
+    case 'LAG':
+      return lagOfGroups(context, command);
+    case 'STATS':
+      return statisticsOfGroups(context, command);
+    case 'SEND PROCESS':
+      return sendToProcess(context, command, (line) =>
+        execute(context, parseCommand(line) as Exclude<Command, ShellCommand>),
+      );
+    case 'VIEW GGSEVT':
+      return viewEvents(context, command);
+    case 'INFO FILES':
+      return infoFiles(context, command);
+    case 'ENV':
+      return showEnvironment(context);
     case 'ADD EXTTRAIL':
       return addTrail(context, 'EXTTRAIL', command);
     case 'ADD RMTTRAIL':

@@ -31,7 +31,10 @@ const PARTS = {
   subvolume: { form: /^[A-Z][A-Z0-9]{0,7}$/, rule: 'a letter and up to 7 letters or digits' },
   file: { form: /^[A-Z][A-Z0-9]{0,7}$/, rule: 'a letter and up to 7 letters or digits' },
   'trail prefix': { form: /^[A-Z][A-Z0-9]$/, rule: 'a letter and one more letter or digit' },
-  group: { form: /^[A-Z][A-Z0-9]{0,6}$/, rule: 'a letter and up to 6 letters or digits' },
+  group: {
+    form: /^[A-Z][A-Z0-9]{0,9}$/,
+    rule: 'a letter and up to 6 letters or digits, or 9 under OLDGROUPNAMING',
+  },
 };
 export type NamePart = keyof typeof PARTS;
 

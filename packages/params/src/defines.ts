@@ -5,8 +5,9 @@ export function definesIn(globals: readonly Statement<'globals'>[]): ReadonlyMap
   const defines = new Map<string, string>();
   for (const statement of globals) {
     if (statement.name !== 'ADD DEFINE') continue;
-    const target = statement.options.FILE ?? statement.options.SUBVOL;
-    if (target) defines.set(statement.define, target.value);
+    const { define, options } = statement.definition;
+    const target = options.FILE ?? options.SUBVOL ?? options.VOLUME;
+    if (target) defines.set(define, target.value);
   }
   return defines;
 }

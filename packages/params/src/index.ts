@@ -1,5 +1,6 @@
 export type { GroupKind, GroupSelection } from './commands/declaration.ts';
 export type { ViewedFile } from './commands/files.ts';
+export { markerCommandIn, type MarkerCommand } from './commands/markers.ts';
 export { parseCommand, parseRequest } from './commands/parse-command.ts';
 export {
   checkAddressee,
@@ -22,6 +23,7 @@ export type { FunctionName } from './expressions/functions.ts';
 export { parseExpression } from './expressions/grammar.ts';
 export { helpText, topics } from './help.ts';
 export { inferProgram } from './infer-program.ts';
+export { installationOf } from './installation.ts';
 export type {
   Assignment,
   ColumnMap,

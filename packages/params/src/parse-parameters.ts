@@ -7,7 +7,7 @@ import type { Program } from './parameters/declaration.ts';
 import { findParameter } from './parameters/table.ts';
 import { parseStatement } from './parse-statement.ts';
 import { SettingsInForce } from './settings.ts';
-import type { BareStatement, Statement } from './statement.ts';
+import type { BareStatement, Statement, ToggleName } from './statement.ts';
 import { listed } from './syntax/scanner.ts';
 import { NO_EFFECT, NOT_SUPPORTED } from './syntax/status.ts';
 import { RUNAWAY, Source } from './text/source.ts';
@@ -27,6 +27,8 @@ export interface ParameterSource<P extends Program> {
   readonly file: string;
   readonly program: P;
   readonly host?: ParameterHost;
+  /** The toggles whose default GLOBALS sets. */
+  readonly initially?: Partial<Record<ToggleName, boolean>>;
 }
 
 export interface ParsedParameters<P extends Program = Program> {
@@ -54,7 +56,7 @@ export function parseParameters<P extends Program>(
 
 class ParameterReader<P extends Program> {
   readonly #source: Source;
-  readonly #settings = new SettingsInForce();
+  readonly #settings: SettingsInForce;
   readonly #variables = new Map<string, string>();
   readonly #statements: unknown[] = [];
   readonly #headings: Heading[] = [];
@@ -68,6 +70,7 @@ class ParameterReader<P extends Program> {
     private readonly origin: ParameterSource<P>,
   ) {
     this.#source = new Source(origin.file, text);
+    this.#settings = new SettingsInForce(origin.initially);
   }
 
   read(): ParsedParameters<P> {

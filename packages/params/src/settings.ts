@@ -50,9 +50,9 @@ export class SettingsInForce {
   /** Entries with nothing set between them share one object. */
   #snapshot: Settings | undefined;
 
-  constructor() {
+  constructor(defaults: Partial<Record<string, boolean>> = {}) {
     for (const { name, scope, initially } of PARAMETERS) {
-      if (scope === 'toggle') this.#values.set(name, initially);
+      if (scope === 'toggle') this.#values.set(name, defaults[name] ?? initially);
       if (scope === 'all') this.#values.set(name, []);
     }
     this.#initial = new Map(this.#values);

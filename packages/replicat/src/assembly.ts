@@ -3,7 +3,6 @@ import {
   DiscardFile,
   FileEventWatch,
   GroupExit,
-  markerAnnouncer,
   openGroupInput,
   PARAMETERS_CHECKED,
   Schedule,
@@ -65,7 +64,7 @@ export async function assembleReplicat(
     controls,
     discards,
     answers,
-    signals: new Signals(markerAnnouncer(context)),
+    signals: new Signals(context, maps),
     journal,
     statistics,
   };

@@ -72,7 +72,7 @@ export class Delivery {
         }
         this.tally.time(change.transaction);
         if (change.op === 'notice') {
-          await this.takeNotice(change);
+          await this.takeNotice(change, batch);
           continue;
         }
         if (exitStage) await exitStage.before(change);
@@ -133,9 +133,9 @@ export class Delivery {
     this.tally.count(route.label, outcome);
   }
 
-  private async takeNotice(notice: TrailNotice): Promise<void> {
+  private async takeNotice(notice: TrailNotice, batch: TrailBatch): Promise<void> {
     const { body, transaction } = notice;
-    if (body.kind !== 'load') return this.equipment.signals.heed(body, transaction);
+    if (body.kind !== 'load') return this.equipment.signals.heed(notice, batch);
     await this.flush();
     await this.held.fileChanges(body.definition.name);
     try {

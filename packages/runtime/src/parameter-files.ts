@@ -1,4 +1,4 @@
-import { Fault, FaultList } from '@trailgate/diagnostics';
+import { advised, Fault, FaultList } from '@trailgate/diagnostics';
 import { nameParts, parseFileName, type FileName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
 import {
@@ -9,7 +9,6 @@ import {
   type Program,
   type Statement,
 } from '@trailgate/params';
-import type { Journal } from './daemon/journal.ts';
 import { readTextFile } from './text-files.ts';
 
 export const BAD_PARAMETER_EVENT = 101;
@@ -17,10 +16,16 @@ const GLOBALS = parseFileName('$DATA01.GGS.GLOBALS');
 
 /** What a parameter file can reach on this node. */
 export function parameterHost(node: Node): ParameterHost {
-  let defines: ReadonlyMap<string, string> | undefined;
+  let globals: ParsedParameters<'globals'> | undefined;
   return {
     ...hostWithoutDefines(node),
-    define: (name) => (defines ??= definesIn(readGlobals(node).statements)).get(name),
+    define(name) {
+      globals ??= parseGlobals(node);
+      const target = definesIn(globals.statements).get(name);
+      // Its line may be one that has a fault. The installation's own defines have defaults.
+      if (target === undefined && !name.startsWith('=GGS_')) FaultList.throwIfAny(globals.faults);
+      return target;
+    },
   };
 }
 
@@ -28,10 +33,20 @@ function hostWithoutDefines(node: Node): ParameterHost {
   return { readFile: (name) => readTextFile(node, name), environment: (name) => process.env[name] };
 }
 
-export function readGlobals(node: Node): ParsedParameters<'globals'> {
+/** Its `faults` are all that keeps a daemon from starting. IGNOREPARAMERROR makes notes of them. */
+export function parseGlobals(node: Node): ParsedParameters<'globals'> {
   const origin = { file: 'GLOBALS', program: 'globals', host: hostWithoutDefines(node) } as const;
-  const globals = parseParameters(readTextFile(node, GLOBALS) ?? '', origin);
-  FaultList.throwIfAny([...globals.faults, ...globals.unsupported]);
+  const parsed = parseParameters(readTextFile(node, GLOBALS) ?? '', origin);
+  const faults = [...parsed.faults, ...parsed.unsupported];
+  const leniency = parsed.statements.findLast((each) => each.name === 'IGNOREPARAMERROR');
+  if (!leniency?.on) return { ...parsed, faults };
+  const ignored = faults.map((fault) => advised(fault, 'IGNOREPARAMERROR passes over it.'));
+  return { ...parsed, faults: [], notes: [...parsed.notes, ...ignored] };
+}
+
+export function readGlobals(node: Node): ParsedParameters<'globals'> {
+  const globals = parseGlobals(node);
+  FaultList.throwIfAny(globals.faults);
   return globals;
 }
 
@@ -59,13 +74,16 @@ export function loadParameters<P extends Program>(
   node: Node,
   file: FileName | ParameterText,
   program: P,
-  journal: Journal,
+  journal: { print(lines: readonly string[]): void },
   variables: Readonly<Record<string, string>> = {},
 ): readonly Statement<P>[] {
   const globals = readGlobals(node);
   const { name, shortName, text } = typeof file === 'string' ? parameterText(node, file) : file;
   const environment = (name: string): string | undefined => variables[name] ?? process.env[name];
-  const origin = { file: shortName, program, host: { ...parameterHost(node), environment } };
+  const auditing = globals.statements.findLast((each) => each.name === 'AUDITING');
+  const initially = { AUDITREPS: auditing?.files !== 'NONTMF' };
+  const host = { ...parameterHost(node), environment };
+  const origin = { file: shortName, program, host, initially };
   const { statements, faults, unsupported, notes, listing } = parseParameters(text, origin);
   journal.print([`Parameters, from ${name}:`, ...listing.map((line) => `  ${line}`), '']);
   journal.print([...globals.notes, ...notes].map((note) => note.message));

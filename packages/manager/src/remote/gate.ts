@@ -3,7 +3,7 @@ import { actionOf, parameterFileOf, Rules, systemsNamed, type Action } from '@tr
 import { Fault, FaultList } from '@trailgate/diagnostics';
 import { nameParts, type FileName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
-import type { Command } from '@trailgate/params';
+import { markerCommandIn, type Command } from '@trailgate/params';
 import {
   CMDSEC,
   EXIT_SUBVOLUME,
@@ -12,6 +12,7 @@ import {
   isInstalledExit,
   isInOpenFolder,
   readTextFile,
+  Runs,
 } from '@trailgate/runtime';
 
 /** Throws unless CMDSEC, as it is now, allows each of the users each of the actions. */
@@ -42,13 +43,24 @@ export function actionsOf(node: Node, command: Command): Action[] {
     return others.map((object) => ({ verb: 'SYSTEM', object }));
   }
   const named = actionOf(command.name);
-  const stops = 'request' in command && /^(FORCE)?STOP$/.test(command.request.kind);
+  const request = 'request' in command ? command.request : '';
+  const stops = /\b(STOP|FORCESTOP|BREAK)\b/i.test(
+    typeof request === 'string' ? request : request.kind,
+  );
   const objects = objectsOf(node, command, named.object);
   const verbs = stops ? [named.verb, 'STOP'] : [named.verb];
   return verbs.flatMap((verb) => objects.map((object) => ({ verb, object })));
 }
 
 function objectsOf(node: Node, command: Command, named: string): string[] {
+  if (command.name === 'SEND PROCESS') {
+    const runs = new Runs(node.control)
+      .all()
+      .filter(({ name }) => name === node.local(command.process));
+    return [named, ...runs.map(({ id }) => id.replace(/ .*/, ''))];
+  }
+  if (command.name === 'ADD MARKER')
+    return [named, markerCommandIn(command.text)?.kind ?? []].flat();
   if (!('kind' in command)) return [named];
   if (command.kind !== 'ER') return [command.kind];
   const group = new Groups(node).all().find(({ name }) => name === command.group);

@@ -133,7 +133,7 @@ export class AuditReader {
     return copy;
   }
 
-  private locate(file: ClosedAuditFile): CopyLocation | undefined {
+  locate(file: ClosedAuditFile): CopyLocation | undefined {
     const duplicate = new AuditDuplicates(this.node).find(file);
     if (duplicate) return { file, path: this.node.textPath(duplicate), isDump: false };
     const { retention } = this.audit;

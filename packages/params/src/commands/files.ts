@@ -1,20 +1,12 @@
 // The commands for trails, layouts, reports and parameter files.
-import {
-  parseFileName,
-  parseGroupName,
-  type FileName,
-  type GroupName,
-  type SubvolumeName,
-} from '@trailgate/layouts';
+import { parseFileName, parseGroupName, type FileName, type GroupName } from '@trailgate/layouts';
 import { expansion } from '../parameters/mapping.ts';
 import type { Syntax } from '../syntax/combinators.ts';
 import {
   definitionName,
   fileName,
   groupName,
-  guardianName,
-  PARAMETER_SUBVOLUME,
-  REPORT_SUBVOLUME,
+  installedName,
   subvolumeName,
   trailName,
   trailPattern,
@@ -114,6 +106,8 @@ export const LAYOUT_COMMANDS = [
   }),
 ];
 
+const LONGEST_FILE_NAME = 8;
+
 /** What VIEW names. Only the node knows which groups exist, so each reading is given. */
 export interface ViewedFile {
   /** The group of that name, whose own PARAMS or REPORT comes first. */
@@ -124,23 +118,24 @@ export interface ViewedFile {
   readonly file: FileName;
 }
 
-function groupOrFileIn(subvolume: SubvolumeName): Syntax<ViewedFile> {
-  return guardianName('group or file name', (name) => {
-    const [, group, generation] = /^([A-Z][A-Z0-9]{0,6})(\d)$/i.exec(name) ?? [];
+function groupOrFileIn(place: 'parameterSubvolume' | 'reportSubvolume'): Syntax<ViewedFile> {
+  return installedName('group or file name', place, (name, subvolume) => {
+    const [, group, generation] = /^([A-Z][A-Z0-9]{0,9})(\d)$/i.exec(name) ?? [];
+    const isGroup = /^[A-Z][A-Z0-9]{0,9}$/i.test(name);
     return {
-      file: parseFileName(name, subvolume),
-      group: /^[A-Z][A-Z0-9]{0,6}$/i.test(name) ? parseGroupName(name) : undefined,
+      file: parseFileName(isGroup || group ? name.slice(0, LONGEST_FILE_NAME) : name, subvolume),
+      group: isGroup ? parseGroupName(name) : undefined,
       aged: group ? { group: parseGroupName(group), generation: Number(generation) } : undefined,
     };
   });
 }
 
-const parameterFile = groupOrFileIn(PARAMETER_SUBVOLUME);
+const parameterFile = groupOrFileIn('parameterSubvolume');
 
 export const VIEW_COMMANDS = [
   command('VIEW REPORT', 'built', {
     summary: "Shows a group's report; a digit after the name picks that of an earlier run.",
-    syntax: { report: groupOrFileIn(REPORT_SUBVOLUME) },
+    syntax: { report: groupOrFileIn('reportSubvolume') },
   }),
   command('EDIT PARAMS', 'built', {
     summary: 'Opens a parameter file in the editor that $VISUAL or $EDITOR names, and checks it.',

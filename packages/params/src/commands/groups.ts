@@ -1,31 +1,26 @@
 // The commands for Manager, and for Extract and Replicat groups.
-import { parseFileName, type SubvolumeName } from '@trailgate/layouts';
+import { parseFileName } from '@trailgate/layouts';
 import { either, fields, keywordOr, oneOf, optional } from '../syntax/combinators.ts';
 import {
   fileName,
   groupName,
   HOST_PATH,
-  guardianName,
-  PARAMETER_SUBVOLUME,
+  installedName,
   processName,
-  REPORT_SUBVOLUME,
   trailName,
 } from '../syntax/names.ts';
 import { built, flag, options, planned } from '../syntax/options.ts';
 import { eitherKind, filesOrTables } from '../syntax/table-names.ts';
-import { period, timestamp } from '../syntax/times.ts';
+import { timestamp } from '../syntax/times.ts';
 import { cpu, DIGIT, integer, priority, text } from '../syntax/values.ts';
 import { command, groupCommand } from './declaration.ts';
 import { requestTo } from './requests.ts';
 
-const fileIn = (subvolume: SubvolumeName) =>
-  guardianName('file name', (name) => parseFileName(name, subvolume));
-
 const managerPlacement = { CPU: planned(cpu), BACKUPCPU: planned(cpu), PRI: planned(priority) };
 
 const groupOptions = {
-  PARAMS: built(fileIn(PARAMETER_SUBVOLUME)),
-  REPORT: built(fileIn(REPORT_SUBVOLUME)),
+  PARAMS: built(installedName('file name', 'parameterSubvolume', parseFileName)),
+  REPORT: built(installedName('file name', 'reportSubvolume', parseFileName)),
   DESC: built(text('description')),
   CPU: built(cpu),
   BACKUPCPU: built(cpu),
@@ -37,7 +32,6 @@ const aliases = { PRIORITY: 'PRI', DESCRIPTION: 'DESC' } as const;
 
 const sequenceNumber = integer('sequence number', 0, 999_999);
 const rba = integer('relative byte address');
-const tasks = { TASKS: planned(flag), ALLPROCESSES: planned(flag) };
 
 const extractOptions = {
   BEGIN: built(keywordOr(['NOW'], timestamp)),
@@ -147,33 +141,6 @@ export const GROUP_COMMANDS = [
     },
   }),
   groupCommand('KILL', 'built', { summary: 'Ends the groups at once, with no restart.' }),
-  groupCommand('INFO', 'built', {
-    summary: 'Shows the status, position and lag of the groups.',
-    syntax: {
-      options: options(
-        {
-          BRIEF: built(flag),
-          DETAIL: built(flag),
-          UP: built(flag),
-          DOWN: built(flag),
-          LAG: planned(period),
-          SHOWCH: planned(flag),
-          ...tasks,
-          PROGRAM: planned(flag),
-        },
-        {
-          exclusive: [
-            ['BRIEF', 'DETAIL'],
-            ['UP', 'DOWN'],
-          ],
-        },
-      ),
-    },
-  }),
-  groupCommand('STATUS', 'built', {
-    summary: 'Shows whether the groups run.',
-    syntax: { options: options({ DETAIL: planned(flag), ...tasks }) },
-  }),
   groupCommand('DELETE', 'built', {
     summary: 'Removes stopped groups and their checkpoints.',
     syntax: { options: options({ '!': built(flag) }) },
@@ -181,9 +148,5 @@ export const GROUP_COMMANDS = [
   groupCommand('SEND', 'built', {
     summary: 'Puts a request to running groups.',
     syntax: (kind) => ({ request: requestTo(kind) }),
-  }),
-  command('INFO ALL', 'built', {
-    summary: 'Shows a line for each process of the node, with its status and lag.',
-    syntax: { options: options({ DETAIL: planned(flag), ...tasks }) },
   }),
 ];

@@ -112,5 +112,4 @@ t.test('a command or option that is not built is refused by name', async (t) => 
     });
   }
   t.throws(() => parse('ADD REPLICAT R, LOGTRAIL LT'), /option LOGTRAIL is not supported yet/);
-  t.throws(() => parse('ADD MARKER TACLCMD EXTRACT E FUP'), /option TACLCMD is not supported yet/);
 });

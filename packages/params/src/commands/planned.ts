@@ -2,10 +2,6 @@
 export const PLANNED_COMMANDS: Readonly<Record<string, string>> = {
   'REFRESH MANAGER': 'Has Manager read MGRPARM again.',
   'SEND MANAGER': 'Asks Manager about its children, ports or purge rules.',
-  'LAG EXTRACT': 'Asks a running Extract how far behind it is.',
-  'LAG REPLICAT': 'Asks a running Replicat how far behind it is.',
-  'LAG ER': 'Asks running groups of both kinds how far behind they are.',
-  'SEND PROCESS': 'Puts a request to a process by its name.',
   'ADD LOGGER': 'Sets up the Loggers that LOGPARM describes.',
   'ALTER LOGGER': 'Applies a changed LOGPARM.',
   'DELETE LOGGER': 'Removes the set-up of the Loggers.',
@@ -17,7 +13,6 @@ export const PLANNED_COMMANDS: Readonly<Record<string, string>> = {
   'BIND PROGRAMS': 'Has GGSLIB intercept the writes of programs.',
   'LINK PROGRAMS': 'Has GGSLIB intercept the writes of native programs.',
   'INFO PROGRAMS': 'Shows which programs GGSLIB intercepts.',
-  'INFO FILES': 'Lists files and tables by name and kind.',
   'ADD ATCONFIG': 'Has Manager keep copies of the audit that Extract still needs.',
   'ALTER ATCONFIG': 'Changes how an audit trail is kept.',
   'DELETE ATCONFIG': "Ends Manager's care of an audit trail.",
@@ -50,6 +45,4 @@ export const PLANNED_COMMANDS: Readonly<Record<string, string>> = {
   'STATUS SYNCFILE': 'Shows whether a Syncfile group runs.',
   'STOP SYNCFILE': 'Stops a Syncfile group.',
   'INFO CONSOLE': "Prints the address of Manager's web page.",
-  'VIEW GGSEVT': "Shows the node's events.",
-  ENV: 'Shows the settings and defines of the node.',
 };

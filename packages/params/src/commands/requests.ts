@@ -25,7 +25,7 @@ export interface CountsWanted {
   readonly files: FilePattern | undefined;
 }
 
-const fileSet = filesOrTables((text) => (text === '*' ? EVERYTHING : eitherKind(text)));
+export const fileSet = filesOrTables((text) => (text === '*' ? EVERYTHING : eitherKind(text)));
 
 const reportOptions = options(
   {
@@ -120,6 +120,8 @@ const FOR_BOTH = {
   LAGREPORTOFF: flag,
   LAGOFF: flag,
   BYPASSFILEEVENT: flag,
+  WAKE: flag,
+  BREAK: flag,
 };
 
 const FOR_REPLICAT = {

@@ -1,34 +1,56 @@
 // GLOBALS: what holds for every program of a node.
-import { either, keywordOr, oneOf, refused, shownAs } from '../syntax/combinators.ts';
+import { either, fields, keywordOr, oneOf, refused, shownAs } from '../syntax/combinators.ts';
 import { deviceName, nodeName, subvolumeName } from '../syntax/names.ts';
-import { built, options, planned } from '../syntax/options.ts';
-import { days, seconds } from '../syntax/times.ts';
+import { built, options } from '../syntax/options.ts';
+import { days, duration } from '../syntax/times.ts';
 import { hostName, integer, matching, port, switchedOn } from '../syntax/values.ts';
 import { GLOBALS, parameter } from './declaration.ts';
 
-/** These defines move parts of the installation, which takes more than standing for a name. */
-const RESERVED_DEFINE = /=GGS_(?:PARAMS|REPORT|AUDCFG|DB_SUBVOL|PREFIX)\b/iy;
 const defineName = either(
-  RESERVED_DEFINE,
-  refused('a define that changes a default of the installation'),
+  /=GGS_AUDCFG\b/iy,
+  refused('the define =GGS_AUDCFG'),
   shownAs('=<name>', matching('define', /^=[A-Z_][\w^-]{0,22}$/)),
 );
 
+const defineSyntax = fields({
+  define: defineName,
+  options: options(
+    {
+      CLASS: built(oneOf('MAP', 'CATALOG', 'DEFAULTS')),
+      FILE: built(shownAs('<file name>', deviceName)),
+      SUBVOL: built(subvolumeName),
+      VOLUME: built(subvolumeName),
+    },
+    { needsOneOf: ['FILE', 'SUBVOL', 'VOLUME'], exclusive: [['FILE', 'SUBVOL', 'VOLUME']] },
+  ),
+});
+
+/** The defines that move parts of the installation each take one form. */
+const definition: typeof defineSyntax = {
+  ...defineSyntax,
+  read(scanner) {
+    const { place } = scanner;
+    const given = defineSyntax.read(scanner);
+    const { define, options } = given;
+    if (define === '=GGS_DB_SUBVOL') scanner.remark('inert', `the define ${define}`, place);
+    if (
+      define === '=GGS_PREFIX' &&
+      !/^(\\\w+\.)?\$[A-Z][A-Z0-9]$/.test(options.FILE?.value ?? '')
+    ) {
+      throw scanner.fault(`${define} is a $ and two characters`, 'Write FILE $XY.', place);
+    }
+    if (/^=GGS_(PARAMS|REPORT)$/.test(define) && options.FILE) {
+      throw scanner.fault(`${define} is a subvolume`, 'Write VOLUME $VOL.SUBVOL.', place);
+    }
+    return given;
+  },
+};
+
 export const GLOBAL_PARAMETERS = [
   parameter('ADD DEFINE', GLOBALS, 'built', {
-    summary: 'Lets parameter files write =NAME for a file or subvolume.',
-    syntax: {
-      define: defineName,
-      options: options(
-        {
-          CLASS: built(oneOf('MAP', 'CATALOG', 'DEFAULTS')),
-          FILE: built(shownAs('<file name>', deviceName)),
-          SUBVOL: built(subvolumeName),
-          VOLUME: planned(subvolumeName),
-        },
-        { needsOneOf: ['FILE', 'SUBVOL', 'VOLUME'], exclusive: [['FILE', 'SUBVOL', 'VOLUME']] },
-      ),
-    },
+    summary:
+      'Lets =NAME stand for a file or subvolume. =GGS_PARAMS, =GGS_REPORT and =GGS_PREFIX set defaults.',
+    syntax: { definition },
   }),
   parameter('HOST', GLOBALS, 'built', {
     summary: 'Declares another node, and how its Manager is reached.',
@@ -42,23 +64,25 @@ export const GLOBAL_PARAMETERS = [
       }),
     },
   }),
-  parameter('AUDITING', GLOBALS, 'planned', {
+  parameter('AUDITING', GLOBALS, 'built', {
     summary: "States whether the node's files are audited, not audited, or of both kinds.",
     syntax: { files: oneOf('TMF', 'NONTMF', 'ALL') },
   }),
-  parameter('EMSLOG', GLOBALS, 'planned', {
+  parameter('EMSLOG', GLOBALS, 'built', {
     summary: 'Names the collector that receives events.',
-    syntax: { collector: keywordOr(['NONE'], deviceName) },
+    syntax: {
+      collector: keywordOr(['NONE'], matching('collector', /^(\\\w+\.)?\$[A-Z0-9]{1,6}$/)),
+    },
   }),
-  parameter('HOMETERM', GLOBALS, 'planned', {
+  parameter('HOMETERM', GLOBALS, 'built', {
     summary: 'Names the terminal that processes write their messages to.',
     syntax: { terminal: deviceName },
   }),
-  parameter('ERREPLYTIMEOUT', GLOBALS, 'planned', {
+  parameter('ERREPLYTIMEOUT', GLOBALS, 'built', {
     summary: 'Sets how long GGSCI waits for a process to answer.',
-    syntax: { ms: seconds },
+    syntax: { ms: duration('seconds', 0.01, 86_400) },
   }),
-  parameter('IGNOREPARAMERROR', GLOBALS, 'planned', {
+  parameter('IGNOREPARAMERROR', GLOBALS, 'built', {
     summary: 'Lets programs start despite a fault in GLOBALS.',
     syntax: { on: switchedOn },
   }),
@@ -66,15 +90,15 @@ export const GLOBAL_PARAMETERS = [
     summary: 'Chooses whether commands are recorded among the events.',
     syntax: { on: switchedOn },
   }),
-  parameter('MANAGERREQUIRED', GLOBALS, 'planned', {
+  parameter('MANAGERREQUIRED', GLOBALS, 'built', {
     summary: 'Keeps Extract and Replicat from running without Manager.',
     syntax: { on: switchedOn },
   }),
-  parameter('OLDGROUPNAMING', GLOBALS, 'planned', {
+  parameter('OLDGROUPNAMING', GLOBALS, 'built', {
     summary: 'Allows group names of up to 10 characters.',
     syntax: { on: switchedOn },
   }),
-  parameter('PARAMCHECK', GLOBALS, 'planned', {
+  parameter('PARAMCHECK', GLOBALS, 'built', {
     summary: 'Has a process make sure that its parameter file and name are those of its group.',
     syntax: { on: switchedOn },
   }),

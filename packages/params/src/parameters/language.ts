@@ -1,7 +1,7 @@
 // The parameters that act on the parameter file itself.
 import { parseFileName } from '@trailgate/layouts';
 import { after, bracketed, fields, remainingWords, shownAs } from '../syntax/combinators.ts';
-import { guardianName, PARAMETER_SUBVOLUME } from '../syntax/names.ts';
+import { installedName } from '../syntax/names.ts';
 import { value } from '../syntax/values.ts';
 import { BOTH, parameter, PROGRAMS, toggle, variants } from './declaration.ts';
 
@@ -10,8 +10,8 @@ const variableValue = value('value', (given) => given, /[^\s)]+/y);
 
 /** Where the file may be: a name with no subvolume is looked for in GGSPARM, then in GGS. */
 const library = {
-  candidates: guardianName('file name', (name) => [
-    ...new Set([parseFileName(name, PARAMETER_SUBVOLUME), parseFileName(name)]),
+  candidates: installedName('file name', 'parameterSubvolume', (name, subvolume) => [
+    ...new Set([parseFileName(name, subvolume), parseFileName(name)]),
   ]),
 };
 

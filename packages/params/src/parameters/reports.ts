@@ -48,23 +48,23 @@ const discardFile = {
 const discardRollover = { summary: 'Starts a new discard file at a set time.', syntax: schedule };
 
 export const REPORT_PARAMETERS = [
-  parameter('REPORT', BOTH, 'planned', {
-    summary: 'Adds the counts for each file to the report at a set time.',
+  parameter('REPORT', BOTH, 'built', {
+    summary: 'Adds the counts for each file to the report at a set time, as well as at the end.',
     syntax: { options: options({ AT: keywordOr(['END'], timeOfDay), ON: weekday, END: flag }) },
   }),
-  parameter('REPORTCOUNT', BOTH, 'planned', {
+  parameter('REPORTCOUNT', BOTH, 'built', {
     summary: 'Adds the number of records so far to the report, at an interval.',
     syntax: { every: afterOptional('EVERY', recordsOrPeriod), options: options({ RATE: flag }) },
   }),
-  parameter('REPORTROLLOVER', ['globals', 'extract', 'replicat', 'syncfile'], 'planned', {
+  parameter('REPORTROLLOVER', ['globals', 'extract', 'replicat', 'syncfile'], 'built', {
     summary: 'Starts a new report at a set time.',
     syntax: schedule,
   }),
-  parameter('STATOPTIONS', EXTRACT, 'planned', {
+  parameter('STATOPTIONS', EXTRACT, 'built', {
     summary: 'Chooses whether statistics show counts of zero.',
     syntax: { options: options(zeroCounts, zeroCountRules) },
   }),
-  parameter('STATOPTIONS', REPLICAT, 'planned', {
+  parameter('STATOPTIONS', REPLICAT, 'built', {
     summary: 'Chooses whether statistics show counts of zero, and the time that operations take.',
     syntax: { options: options({ ...zeroCounts, PROGSTATS: flag }, zeroCountRules) },
   }),
@@ -87,7 +87,7 @@ export const REPORT_PARAMETERS = [
     summary: 'Keeps quiet about markers.',
     syntax: { on: switchedOn },
   }),
-  parameter('HOMETERMMESSAGES', ['globals', 'extract', 'replicat', 'syncfile'], 'planned', {
+  parameter('HOMETERMMESSAGES', ['globals', 'extract', 'replicat', 'syncfile'], 'built', {
     summary: 'Chooses whether events go to the home terminal as well as the event log.',
     syntax: { on: switchedOn },
   }),

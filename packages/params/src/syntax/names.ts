@@ -6,14 +6,13 @@ import {
   parseGroupName,
   parseNodeName,
   parseSubvolumeName,
+  type SubvolumeName,
 } from '@trailgate/layouts';
+import { installationOf } from '../installation.ts';
 import type { Syntax } from './combinators.ts';
 import { NOT_SUPPORTED } from './status.ts';
 import { isTrailPath, parseTrailNameOrPath } from './trail-paths.ts';
 import { matching, value } from './values.ts';
-
-export const PARAMETER_SUBVOLUME = parseSubvolumeName('$DATA01.GGSPARM');
-export const REPORT_SUBVOLUME = parseSubvolumeName('$DATA01.GGSRPT');
 
 /** A Guardian name, or a define (`=NAME`) that stands for one. */
 export function guardianName<T>(label: string, parse: (text: string) => T): Syntax<T> {
@@ -37,6 +36,21 @@ export function guardianName<T>(label: string, parse: (text: string) => T): Synt
         return parse('XX');
       });
       return named.read(scanner);
+    },
+  };
+}
+
+/** A name that is completed with the subvolume of parameters or reports, wherever GLOBALS has put it. */
+export function installedName<T>(
+  label: string,
+  place: 'parameterSubvolume' | 'reportSubvolume',
+  parse: (text: string, subvolume: SubvolumeName) => T,
+): Syntax<T> {
+  return {
+    usage: `<${label}>`,
+    read(scanner) {
+      const subvolume = installationOf(scanner.context.define)[place];
+      return guardianName(label, (text) => parse(text, subvolume)).read(scanner);
     },
   };
 }

@@ -20,7 +20,6 @@ import { makesHistory } from '../conversions.ts';
 import type { Delivery } from '../delivery.ts';
 import { OpenFailure, type Maps } from '../maps.ts';
 import { Rejection } from '../rejection.ts';
-import type { Position } from '../target.ts';
 import { responseToFailure, type Reaction } from './failures.ts';
 import { actionFor } from './file-actions.ts';
 import { Placement } from './placement.ts';
@@ -138,7 +137,7 @@ export class FileStage {
     throw new Rejection(operation, new Fault('file-event', pause.reason), {
       delayMs: 0,
       meanwhile: pause.take,
-      thenFrom: pause.standsIn && (await positionAfterFirst(batch)),
+      thenFrom: pause.standsIn && (await batch.checkpointAfterFirst()),
     });
   }
 
@@ -215,11 +214,6 @@ export class FileStage {
     const given = this.context.statements.findLast(({ name }) => name === parameter);
     return given?.name === parameter ? given.reaction : 'ABEND';
   }
-}
-
-async function positionAfterFirst(batch: TrailBatch): Promise<Position | undefined> {
-  for await (const first of batch.pieces(1)) return first.checkpoint;
-  return undefined;
 }
 
 function labelOf({ definition }: TrailFileOperation, target: FileName): string {

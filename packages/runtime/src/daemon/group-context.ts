@@ -3,6 +3,7 @@ import { nodeOf, type FileName } from '@trailgate/layouts';
 import { Mapper } from '@trailgate/mapping';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { Statement } from '@trailgate/params';
+import { globalsOf } from '../globals.ts';
 import { aheadOfSourceMs } from '../link/clocks.ts';
 import { logonOf, type Logon } from '../logon.ts';
 import {
@@ -22,6 +23,7 @@ import type { Life } from './life-cycle.ts';
 import { requireSpecialRun, STANDARD_OUTPUT } from './one-time-run.ts';
 import { replicatWithSource } from './replicat-tasks.ts';
 import { ReportFile } from './report-file.ts';
+import { Rest } from './rest.ts';
 import { Statistics } from './statistics.ts';
 
 export type Kind = 'extract' | 'replicat';
@@ -36,6 +38,7 @@ export interface GroupContext<K extends Kind> extends Life {
   readonly checksOnly: boolean;
   readonly mapper: Mapper;
   readonly statistics: Statistics;
+  readonly rest: Rest;
 }
 
 /**
@@ -58,7 +61,7 @@ export function openGroup<K extends Kind>(
     added.source.kind === 'task' ? added.source.reads?.sender?.variables : undefined;
   const statements = loadParameters(node, oneTime ?? added.parameterFile, kind, journal, variables);
   if (oneTime) requireSpecialRun(oneTime, statements);
-  else checkOwner(added, statements);
+  else if (globalsOf(node).checksParameters) checkOwner(added, statements);
   const group = withSource(node, added, statements);
   const logon = logonOf(node, statements);
   const mapper = checkedMapper(node, group, statements, journal, logon);
@@ -68,10 +71,13 @@ export function openGroup<K extends Kind>(
     (lines) => journal.print(lines),
     () => aheadOfSourceMs(node, group),
   );
-  for (const each of statements as readonly Statement[])
+  for (const each of statements as readonly Statement[]) {
     if (each.name === 'LAGSTATS') lag.start(each.lag);
-  const statistics = new Statistics(lag, life.nowMs);
-  return { ...life, node, groups, group, statements, logon, checksOnly, mapper, statistics };
+    if (each.name === 'HOMETERMMESSAGES') journal.tellsHomeTerminal = each.on;
+  }
+  const statistics = new Statistics(lag, life.nowMs, statements, (lines) => journal.print(lines));
+  const rest = new Rest();
+  return { ...life, node, groups, group, statements, logon, checksOnly, mapper, statistics, rest };
 }
 
 function withSource(node: Node, group: Group, statements: readonly Statement[]): Group {

@@ -2,6 +2,7 @@ import { parseGroupName } from '@trailgate/layouts';
 import { Node, type StoreName } from '@trailgate/nsk-emulator';
 import { homeOf, runProgram, UsageFault } from '../program.ts';
 import { Groups } from '../registry/groups.ts';
+import { admit } from './admission.ts';
 import { daemonFlags } from './command-line.ts';
 import { openGroup, type GroupContext, type Kind } from './group-context.ts';
 import { GroupService, type Worker } from './group-service.ts';
@@ -39,6 +40,11 @@ export function runGroupProgram<K extends Kind>(spec: GroupProgramSpec<K>): Prom
         requiresArg: true,
         describe: "The $VOL.SUBVOL.FILE of that run's user exit",
       })
+      .option('name', {
+        type: 'string',
+        requiresArg: true,
+        describe: 'The name of the process for SEND PROCESS, such as $GG12',
+      })
       .example([
         [`$0 --home DIR --group ${program.slice(0, 3)}CARD`],
         ['$0 --home DIR --params once.prm'],
@@ -69,6 +75,7 @@ export function runGroupProgram<K extends Kind>(spec: GroupProgramSpec<K>): Prom
           ? oneTimeGroup(node, { program, name }, flags.program)
           : groups.get(name, program);
         if (!oneTime) groups.history.begin(group, groups.progressOf(group), life.nowMs());
+        admit(node, group, flags.name);
         const context = openGroup(spec.kind, node, group, life, oneTime);
         takePriority(group.placement?.priority, life.journal);
         const worker = await spec.start(context);

@@ -1,4 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
+import { oneLine } from '@trailgate/diagnostics';
 import { parseRequest } from '@trailgate/params';
 import { compareAddresses } from '@trailgate/trail-format';
 import type { Handlers, Reply } from '../link/messages.ts';
@@ -10,6 +11,7 @@ import { EVENT } from './journal.ts';
 import type { Service } from './life-cycle.ts';
 import { reportRequests, type WorkerReports } from './report-requests.ts';
 import { answer, type RequestHandlers } from './requests.ts';
+import { timedReports } from './timed-reports.ts';
 
 const TICK_MS = 1000;
 const AT_END_POLL_MS = 20;
@@ -38,17 +40,26 @@ export class GroupService implements Service {
   private atEnd: 'reached' | { readonly error: unknown } | undefined;
 
   constructor(
-    private readonly context: Omit<GroupContext<Kind>, 'statements'>,
+    private readonly context: GroupContext<Kind>,
     private readonly worker: Worker,
   ) {}
 
-  serve(): Required<Pick<Handlers, 'status' | 'send' | 'stop'>> {
+  serve(): Required<Pick<Handlers, 'status' | 'statistics' | 'send' | 'stop'>> {
     const { context, worker } = this;
     return {
       status: () => this.status(),
+      statistics: (request) => context.statistics.snapshot(request),
       send: async ({ text }) => {
         const request = parseRequest(text, context.group.program, parameterHost(context.node));
-        const handlers = { ...reportRequests(context, worker), ...worker.requests?.() };
+        // STATUS and STOP are messages of their own, and so scripts that watch raise no events.
+        context.journal.info(EVENT.commandReceived, `Command received: ${oneLine(text)}`);
+        const handlers: RequestHandlers = {
+          WAKE: () => [
+            context.rest.wake() ? 'It tries again now.' : 'It was waiting for no retry.',
+          ],
+          ...reportRequests(context, worker),
+          ...worker.requests?.(),
+        };
         return { text: (await answer(request, handlers)).join('\n') };
       },
       stop: ({ when }) => {
@@ -62,9 +73,11 @@ export class GroupService implements Service {
 
   async run(): Promise<string | void> {
     const { journal, statistics, mapper } = this.context;
+    const writeDueReports = timedReports(this.context);
     const timer = setInterval(() => {
       this.recordProgress();
-      statistics.lag.tick();
+      statistics.tick();
+      writeDueReports();
     }, TICK_MS);
     try {
       const reason = await this.worker.run();
@@ -81,13 +94,13 @@ export class GroupService implements Service {
   }
 
   private async status(): Promise<Reply<'status'>> {
-    const { groups, group } = this.context;
+    const { groups, group, statistics } = this.context;
     const status = await this.worker.status();
     this.recordProgress();
     const asked = group.isOneTime ? group : groups.get(group.name);
     const isLoading =
       group.source.kind === 'load' || !!pendingLoad(asked, this.worker.progress().position);
-    return { ...status, isLoading };
+    return { ...status, isLoading, latestLagMs: statistics.lag.latestMs };
   }
 
   /** It never rejects: `run` throws what goes wrong here. */
@@ -110,7 +123,10 @@ export class GroupService implements Service {
     const { groups, group, journal } = this.context;
     if (!group.isOneTime && group.source.kind !== 'task' && group.source.kind !== 'load') return;
     const place = groups.describe(group, this.worker.progress().position.through);
-    journal.warn(undefined, `The task is stopped short of its end${place ? `, at ${place}` : ''}.`);
+    journal.warn(
+      EVENT.task,
+      `The task is stopped short of its end${place ? `, at ${place}` : ''}.`,
+    );
   }
 
   private recordProgress(): void {

@@ -1,27 +1,39 @@
 import { join } from 'node:path';
+import { withoutUrlPasswords } from '@trailgate/diagnostics';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { Logger } from 'pino';
+import { appendToDevice, devicePath } from '../devices.ts';
 import { describeError } from '../errors.ts';
+import { globalsOf } from '../globals.ts';
 import { formatTime } from '../time.ts';
+import { eventLogPath } from './event-log.ts';
 import { openJsonLog } from './json-log.ts';
 
 /** The numbers under which operators know what happens. Those of faults stand with each fault. */
 export const EVENT = {
+  auditUnreadable: 104,
+  sqlError: 109,
   trailFull: 115,
   userExit: 117,
   trailRewound: 118,
+  columnNotAdded: 119,
+  wrongVersion: 120,
   extractAbended: 190,
   replicatAbended: 191,
   managerAbended: 192,
   collectorAbended: 193,
+  commitFailed: 195,
   fileOperation: 200,
   auditCompressed: 204,
   fileNotAudited: 210,
   dumpRead: 211,
   dumpNeeded: 212,
+  transactionAborted: 220,
   trailRollover: 224,
   managerStopped: 231,
   forcedStop: 233,
+  collectorCannotOpen: 261,
+  collectorCannotWrite: 262,
   waitBypassed: 280,
   waitOverdue: 281,
   markerProcessed: 300,
@@ -37,13 +49,20 @@ export const EVENT = {
   childAbended: 312,
   managerStarted: 313,
   childRestarted: 320,
+  columnAdded: 330,
   childTrouble: 333,
   childAdopted: 340,
   trailOpened: 370,
   trailClosed: 371,
   collectorStopped: 372,
   collectorListening: 373,
+  waitBegun: 380,
+  waitEnded: 381,
+  sourceOpened: 382,
+  sourceClosed: 383,
+  task: 385,
   historyCleaned: 386,
+  positioned: 387,
 };
 
 const LEVELS = { info: 'INFO', warn: 'WARNING', error: 'ERROR' };
@@ -52,19 +71,34 @@ type Level = keyof typeof LEVELS;
 /** What operators read. */
 export interface Report {
   print(lines: readonly string[]): void;
+  /** Whether it has grown so long that it should start afresh. */
+  readonly isFull?: boolean;
   /** Starts afresh, and gives the name that the report so far now has. */
   roll(): string;
 }
 
-/** Where a daemon tells what happens: its report, if it has one, and its JSON log. */
+/** Where a daemon tells what happens: its report, the node's events, its JSON log and the home terminal. */
 export class Journal {
-  private readonly log: Logger;
+  /** HOMETERMMESSAGES. */
+  tellsHomeTerminal: boolean;
+  private readonly homeTerminal: string | undefined;
+  private readonly events: Logger;
+  private readonly log: Logger | undefined;
   private report: Report | undefined;
   private heading: readonly string[] = [];
 
-  constructor(node: Node, title: string) {
-    const file = `${title.toLowerCase().replaceAll(' ', '-')}.log`;
-    this.log = openJsonLog(join(node.logFolder, file), title);
+  constructor(
+    private readonly node: Node,
+    private readonly title: string,
+  ) {
+    const { collector, homeTerminal, tellsHomeTerminal } = globalsOf(node);
+    // EMSLOG. The usual collector is a log for each daemon, and any other is one log for them all.
+    const owner = collector === '$0' ? title : `ems ${collector.replace(/.*\$/, '')}`;
+    const file = `${owner.toLowerCase().replaceAll(' ', '-')}.log`;
+    this.log = collector === 'NONE' ? undefined : openJsonLog(join(node.logFolder, file), title);
+    this.events = openJsonLog(eventLogPath(node), title);
+    this.homeTerminal = homeTerminal;
+    this.tellsHomeTerminal = tellsHomeTerminal;
   }
 
   reportTo(report: Report, heading: readonly string[] = []): void {
@@ -81,8 +115,18 @@ export class Journal {
     return aged;
   }
 
+  /** For a rollover that nobody waits on. If it fails, the old report goes on. */
+  rollReportIfAble(): void {
+    try {
+      this.rollReport();
+    } catch (error) {
+      this.trouble('report', error);
+    }
+  }
+
   /** Adds lines to the report alone. */
   print(lines: readonly string[]): void {
+    if (this.report?.isFull) this.rollReportIfAble();
     this.report?.print(lines);
   }
 
@@ -100,12 +144,26 @@ export class Journal {
 
   /** Records a failure that the daemon outlives in the log alone, as callers can cause any number. */
   trouble(peer: string, error: unknown): void {
-    this.log.warn({ peer }, describeError(error));
+    this.log?.warn({ peer }, describeError(error));
   }
 
-  private record(level: Level, event: number | undefined, message: string): void {
-    this.log[level]({ event }, message);
+  private record(level: Level, event: number | undefined, text: string): void {
+    const message = withoutUrlPasswords(text);
+    this.log?.[level]({ event }, message);
     const heading = [LEVELS[level], event].filter((part) => part !== undefined).join(' ');
     this.print([`${formatTime(Date.now())}  ${heading}  ${message}`]);
+    // Plain news with no number is a trace, or the like, which would drown the events.
+    if (level === 'info' && event === undefined) return;
+    this.events[level]({ event }, message);
+    this.tellHomeTerminal(`${formatTime(Date.now())}  ${heading}  ${this.title}: ${message}`);
+  }
+
+  private tellHomeTerminal(line: string): void {
+    if (!this.tellsHomeTerminal || this.homeTerminal === undefined) return;
+    try {
+      appendToDevice(devicePath(this.node, this.homeTerminal), [line]);
+    } catch (error) {
+      this.trouble(this.homeTerminal, error);
+    }
   }
 }

@@ -22,9 +22,18 @@ export function openJsonLog(path: string, name: string, rotateAtBytes = ROTATE_A
   return pino({ name, timestamp: stdTimeFunctions.isoTime }, { write });
 }
 
+/** The log and those that it has been rotated to, newest first. Not all need exist. */
+export function filesOfLog(path: string): string[] {
+  return [path, ...Array.from({ length: OLDER_FILES }, (_, age) => `${path}.${age + 1}`)];
+}
+
 function rotate(path: string): void {
-  for (let age = OLDER_FILES; age > 0; age--) {
-    const newer = age === 1 ? path : `${path}.${age - 1}`;
-    if (existsSync(newer)) renameSync(newer, `${path}.${age}`);
+  try {
+    filesOfLog(path).reduceRight((older, newer) => {
+      if (existsSync(newer)) renameSync(newer, older);
+      return newer;
+    });
+  } catch {
+    // Another process is rotating it too, and the line must be written all the same.
   }
 }

@@ -10,6 +10,7 @@ export interface Cohort {
 
 /** LAGSTATS: how long records take from their commit on the source to being durable here. */
 export class LagStatistics {
+  private latestByOurClockMs: number | undefined;
   private interval: Interval | undefined;
 
   constructor(
@@ -18,6 +19,12 @@ export class LagStatistics {
     /** How far our clock is ahead of the source's. */
     private readonly aheadMs: () => number = () => 0,
   ) {}
+
+  /** The lag of the latest record, which is kept even without LAGSTATS. */
+  get latestMs(): number | undefined {
+    const lagMs = this.latestByOurClockMs;
+    return lagMs === undefined ? undefined : Math.max(0, lagMs - this.aheadMs());
+  }
 
   start(settings: LagSettings): void {
     this.interval = new Interval(settings, this.nowMs());
@@ -33,6 +40,8 @@ export class LagStatistics {
   }
 
   add(cohorts: readonly Cohort[]): void {
+    const latest = cohorts.at(-1);
+    if (latest) this.latestByOurClockMs = this.nowMs() - latest.committedAtUs / 1000;
     if (!this.interval) return;
     const interval = this.current();
     const nowMs = this.nowMs() - this.aheadMs();

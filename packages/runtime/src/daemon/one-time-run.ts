@@ -5,6 +5,7 @@ import { decodeText, Fault } from '@trailgate/diagnostics';
 import { parseFileName, parseGroupName, type GroupName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { Statement } from '@trailgate/params';
+import { globalsOf } from '../globals.ts';
 import { BAD_PARAMETER_EVENT, parameterText, type ParameterText } from '../parameter-files.ts';
 import { Groups, titleOf, type Group } from '../registry/groups.ts';
 import { Runs } from '../registry/runs.ts';
@@ -46,6 +47,7 @@ export function oneTimeGroup(
   { program, name }: Pick<Group, 'program' | 'name'>,
   exit: string | undefined,
 ): Group {
+  const { parameterSubvolume, reportSubvolume } = globalsOf(node);
   const start = { seqno: 0, rba: 0 };
   return {
     name,
@@ -53,8 +55,8 @@ export function oneTimeGroup(
     isOneTime: true,
     incarnation: new Groups(node).newIncarnation(),
     addedAtMs: Date.now(),
-    parameterFile: parseFileName(`GGSPARM.${name}`),
-    reportFile: parseFileName(`GGSRPT.${name}`),
+    parameterFile: parseFileName(name, parameterSubvolume),
+    reportFile: parseFileName(name, reportSubvolume),
     exitProgram: exit === undefined ? undefined : node.local(parseFileName(exit)),
     source: { kind: 'task' },
     start: { through: start, restart: start },

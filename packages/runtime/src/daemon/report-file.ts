@@ -8,6 +8,7 @@ export const MANAGER_REPORT = parseFileName('$DATA01.GGS.MGRRPT');
 
 const AGES = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9];
 const LONGEST_STEM = 7;
+const FULL_AT_BYTES = 10 * 1024 * 1024;
 
 /** The name of an earlier run's report: age 0 is the run before the latest. */
 export function agedReport(report: FileName, age: number): FileName {
@@ -22,6 +23,7 @@ export function agedReports(report: FileName): FileName[] {
 /** A daemon's report for operators. */
 export class ReportFile implements Report {
   private readonly path: string;
+  private sizeBytes = 0;
 
   /**
    * Ages the reports of earlier runs, and starts an empty one.
@@ -36,7 +38,13 @@ export class ReportFile implements Report {
     this.roll();
   }
 
+  get isFull(): boolean {
+    return this.sizeBytes >= FULL_AT_BYTES;
+  }
+
   roll(): FileName {
+    // First, so that a rollover which fails is not tried again at every line.
+    this.sizeBytes = 0;
     mkdirSync(dirname(this.path), { recursive: true });
     const inUse = this.inUse();
     const aged = agedReports(this.name).filter((old) => !inUse.includes(old));
@@ -51,8 +59,10 @@ export class ReportFile implements Report {
   }
 
   print(lines: readonly string[]): void {
+    const text = lines.map((line) => `${line}\n`).join('');
     try {
-      appendFileSync(this.path, lines.map((line) => `${line}\n`).join(''));
+      appendFileSync(this.path, text);
+      this.sizeBytes += Buffer.byteLength(text);
     } catch {
       // A report that cannot be written is no reason to stop replicating.
     }

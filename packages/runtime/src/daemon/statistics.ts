@@ -1,8 +1,11 @@
 import { matchesFile, type FileName, type FilePattern } from '@trailgate/layouts';
-import type { CountsWanted } from '@trailgate/params';
+import type { CountsWanted, Statement } from '@trailgate/params';
+import type { Reply } from '../link/messages.ts';
 import { formatTime } from '../time.ts';
 import type { LagStatistics } from './lag-statistics.ts';
+import { RecordCount } from './record-count.ts';
 import { Tally, type Outcome } from './tally.ts';
+import { Timings } from './timings.ts';
 
 type Period = CountsWanted['period'];
 
@@ -15,6 +18,9 @@ const LASTING_PERIODS = ['REPORT', 'TOTALS', 'DAILY', 'HOURLY', 'RECENT'] as con
 
 /** What a group has made durable in this run. */
 export class Statistics {
+  readonly timings = new Timings();
+  private readonly recordCount: RecordCount | undefined;
+  private readonly shows: { readonly zeros: boolean; readonly timings: boolean };
   /** No RESET touches it, since limits such as MAXDISCARDRECS count on it. */
   private readonly run: Counts;
   private readonly periods = new Map<Period, Counts>();
@@ -22,7 +28,17 @@ export class Statistics {
   constructor(
     readonly lag: LagStatistics,
     private readonly nowMs: () => number,
+    statements: readonly Statement[],
+    print: (lines: readonly string[]) => void,
   ) {
+    const count = statements.findLast((each) => each.name === 'REPORTCOUNT');
+    const given = statements.flatMap((each) => (each.name === 'STATOPTIONS' ? each.options : []));
+    const zeros = given.findLast((each) => each.ZEROSUPPRESS ?? each.NOZEROSUPPRESS);
+    this.recordCount = count && new RecordCount(count, nowMs, print);
+    this.shows = {
+      zeros: zeros?.NOZEROSUPPRESS !== undefined,
+      timings: given.some((each) => 'PROGSTATS' in each),
+    };
     this.run = this.afresh();
     for (const period of LASTING_PERIODS) this.periods.set(period, this.afresh());
   }
@@ -31,6 +47,13 @@ export class Statistics {
     this.run.tally.add(tally);
     for (const period of LASTING_PERIODS) this.countsOf(period).tally.add(tally);
     this.lag.add(tally.cohorts);
+    this.recordCount?.look(this.run.tally.records);
+  }
+
+  /** Prints what the passing of time has made due. */
+  tick(): void {
+    this.lag.tick();
+    this.recordCount?.look(this.run.tally.records);
   }
 
   /** While `work` lasts, `tally` is that of the current transaction. */
@@ -49,6 +72,17 @@ export class Statistics {
     // A look at some files must not lose the counts of the others.
     if (resets || (period === 'REPORT' && !files)) this.periods.set(period, this.afresh());
     return lines;
+  }
+
+  /** For STATS, whose LATEST is what SEND calls RECENT. */
+  snapshot({ resetsLatest }: { resetsLatest: boolean }): Reply<'statistics'> {
+    const named = { TOTAL: 'TOTALS', DAILY: 'DAILY', HOURLY: 'HOURLY', LATEST: 'RECENT' } as const;
+    const periods = (Object.keys(named) as (keyof typeof named)[]).map((period) => {
+      const { tally, sinceMs } = this.countsOf(named[period]);
+      return { period, sinceMs, routes: tally.byRoute() };
+    });
+    if (resetsLatest) this.periods.set('RECENT', this.afresh());
+    return { atMs: this.nowMs(), periods };
   }
 
   finalReport(): string[] {
@@ -71,7 +105,8 @@ export class Statistics {
   private lines(title: string, { tally, sinceMs }: Counts, files?: FilePattern): string[] {
     return [
       `${title} at ${formatTime(this.nowMs())} (activity since ${formatTime(sinceMs)})`,
-      ...tally.lines((route) => !files || namesIn(route).some((name) => matchesFile(files, name))),
+      ...tally.lines((route) => !files || routeTouches(route, files), this.shows.zeros),
+      ...(this.shows.timings && !files ? this.timings.lines() : []),
     ];
   }
 }
@@ -83,6 +118,8 @@ function calendarStartMs(period: Period, nowMs: number): number {
   return nowMs - (nowMs % 60_000) - new Date(nowMs).getMinutes() * 60_000;
 }
 
-function namesIn(route: string): FileName[] {
-  return (route.match(/[\\$]\S+/g) ?? []) as FileName[];
+/** Whether a route comes from one of these files, or leads to one. */
+export function routeTouches(route: string, files: FilePattern): boolean {
+  const names = (route.match(/[\\$]\S+/g) ?? []) as FileName[];
+  return names.some((name) => matchesFile(files, name));
 }

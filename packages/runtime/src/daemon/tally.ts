@@ -18,6 +18,8 @@ export type Outcome = keyof typeof OUTCOMES;
 
 const ALL = Object.keys(OUTCOMES) as Outcome[];
 const SHOWN_AT_ZERO: readonly Outcome[] = ['insert', 'update', 'delete'];
+/** These tell how a change went, which is counted under another outcome as well. */
+const REMARKS: readonly Outcome[] = ['collision', 'conflict'];
 const NONE = Object.fromEntries(ALL.map((outcome) => [outcome, 0])) as Record<Outcome, number>;
 
 /** Counts of changes, by the way that they went: `From \NY.$D.S.A to $D.S.B`. */
@@ -47,18 +49,37 @@ export class Tally {
     }
   }
 
-  lines(isShown: (route: string) => boolean): string[] {
-    const shown = [...this.routes].filter(([route]) => isShown(route));
-    if (shown.length === 0) return ['  No records.'];
-    return shown
+  /** One that goes by two routes counts twice. */
+  get records(): number {
+    let sum = 0;
+    for (const counts of this.routes.values()) {
+      for (const outcome of ALL) if (!REMARKS.includes(outcome)) sum += counts[outcome];
+    }
+    return sum;
+  }
+
+  /** In order, with each count under the name that the report gives it. */
+  byRoute(): { route: string; counts: Record<string, number> }[] {
+    return [...this.routes]
       .sort(([a], [b]) => (a < b ? -1 : 1))
-      .flatMap(([route, counts]) => [
-        `  ${route}:`,
-        ...ALL.filter((outcome) => counts[outcome] > 0 || SHOWN_AT_ZERO.includes(outcome)).map(
-          (outcome) =>
-            `    # ${`${OUTCOMES[outcome]}:`.padEnd(11)}${String(counts[outcome]).padStart(10)}`,
-        ),
-      ]);
+      .map(([route, counts]) => {
+        const shown = ALL.filter((each) => counts[each] > 0 || SHOWN_AT_ZERO.includes(each));
+        return {
+          route,
+          counts: Object.fromEntries(shown.map((each) => [OUTCOMES[each], counts[each]])),
+        };
+      });
+  }
+
+  lines(isShown: (route: string) => boolean, showsZeros: boolean): string[] {
+    const shown = this.byRoute().filter(({ route }) => isShown(route));
+    if (shown.length === 0) return ['  No records.'];
+    return shown.flatMap(({ route, counts }) => [
+      `  ${route}:`,
+      ...Object.entries(counts)
+        .filter(([, count]) => count > 0 || showsZeros)
+        .map(([what, count]) => `    # ${`${what}:`.padEnd(11)}${String(count).padStart(10)}`),
+    ]);
   }
 
   private countsOf(route: string): Record<Outcome, number> {

@@ -1,6 +1,6 @@
 export { Link, type LinkOptions } from './link.ts';
 export { Listener, type Connection, type Operators } from './listener.ts';
-export type { Handlers, Reply, Request } from './messages.ts';
+export type { Handlers, MessageType, Reply, Request } from './messages.ts';
 export { formatAddress, LOOPBACK, type Address, type Credential, type UserKey } from './tls.ts';
 export { connectCollector, DEFAULT_COLLECTOR_PORT, type RemoteHost } from './collectors.ts';
 export { remoteTrailWriter } from './remote-trail.ts';

@@ -5,6 +5,7 @@ import { FILE_MESSAGES } from './file-messages.ts';
 import { BATCH_MESSAGES } from './batch-messages.ts';
 import { COMMAND_MESSAGES } from './command-messages.ts';
 import { READING_MESSAGES } from './reading-messages.ts';
+import { STATISTICS_MESSAGES } from './statistics-messages.ts';
 import { TASK_MESSAGES } from './task-messages.ts';
 import {
   address,
@@ -56,6 +57,8 @@ export const MESSAGES = {
       end: address,
       // It has a load to send, however far it has read.
       isLoading: v.optional(v.boolean()),
+      // How long the latest record took from its commit on the source to its delivery.
+      latestLagMs: v.optional(v.number()),
     }),
   },
   // A request of SEND, as it was typed. The process reads it by the grammar that GGSCI did.
@@ -84,6 +87,7 @@ export const MESSAGES = {
   ...FILE_MESSAGES,
   ...BATCH_MESSAGES,
   ...READING_MESSAGES,
+  ...STATISTICS_MESSAGES,
   ...TASK_MESSAGES,
   ...COMMAND_MESSAGES,
 };

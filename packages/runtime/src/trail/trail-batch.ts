@@ -71,6 +71,11 @@ export class TrailBatch {
     throw damaged('the checkpoint lies in no transaction of the trail');
   }
 
+  async checkpointAfterFirst(): Promise<TrailCheckpoint | undefined> {
+    for await (const first of this.pieces(1)) return first.checkpoint;
+    return undefined;
+  }
+
   /** Runs of at most `most` changes. Only a transaction that has more than that is split. */
   async *pieces(most: number): AsyncGenerator<TrailBatch> {
     let start = this.start;

@@ -62,8 +62,11 @@ export class CaptureBuilder {
     const { transaction } = entry;
     this.open ??= { transaction, origin: ORIGIN, at, changes: [], isLast: false };
     let full: Capture | undefined;
+    // Either may set off a command, which must come after all that precedes it.
+    const comesFirst =
+      isFileOperation(entry) || (entry.op === 'notice' && entry.body.kind === 'marker');
+    if (comesFirst && this.pieces.length > 0) full = this.take(at, transaction.start);
     if (isFileOperation(entry)) {
-      if (this.pieces.length > 0) full = this.take(at, transaction.start);
       const { op, definition, after, partition, logged } = entry;
       this.open.operation = { op, definition, after, partition, logged };
     } else if (entry.op === 'notice') {

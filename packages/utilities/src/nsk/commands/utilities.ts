@@ -1,6 +1,13 @@
 import { Node } from '@trailgate/nsk-emulator';
-import { COMMAND_OPTION, commandInput, homeOf, ProgressLine, VERSION } from '@trailgate/runtime';
-import { FUP, Interpreter, Session, TACL, TMFCOM, type Utility } from '@trailgate/tacl';
+import {
+  COMMAND_OPTION,
+  commandInput,
+  homeOf,
+  ProgressLine,
+  readWholeInput,
+  VERSION,
+} from '@trailgate/runtime';
+import { FUP, Interpreter, runTacl, Session, TACL, TMFCOM, type Utility } from '@trailgate/tacl';
 import type { NskCommand } from '../command.ts';
 
 const UTILITIES = [
@@ -30,10 +37,16 @@ export const utilityCommands: NskCommand = (nsk) => {
       (command) =>
         command
           .option('c', COMMAND_OPTION)
+          // How a daemon runs the command of a marker, which is trusted less than an operator's.
+          .option('unattended', { type: 'boolean', hidden: true })
           .epilogue('Without -c, commands come from standard input, or a prompt.')
           .example(`$0 ${name} --home ny -c '${example}'`, '')
           .example(`$0 ${name} --home ny -c HELP`, 'List its commands'),
-      (flags) => converse(utility, new Node(homeOf(flags)), flags.c),
+      async (flags) => {
+        const node = new Node(homeOf(flags));
+        if (!flags.unattended) return converse(utility, node, flags.c);
+        return runTacl(node, String(await readWholeInput('-')), console.log);
+      },
     );
   }
 };
