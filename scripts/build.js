@@ -8,6 +8,7 @@ const programs = {
   defgen: 'packages/utilities/src/defgen/main.ts',
   'gg-collector': 'packages/collector/src/main.ts',
   'gg-extract': 'packages/extract/src/main.ts',
+  'gg-logger': 'packages/logger/src/main.ts',
   'gg-manager': 'packages/manager/src/main.ts',
   'gg-replicat': 'packages/replicat/src/main.ts',
   'gg-session': 'packages/manager/src/remote/session-main.ts',

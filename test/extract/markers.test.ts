@@ -84,7 +84,7 @@ t.test('IGNOREMARKERS keeps markers from its own trail only', async (t) => {
 
 t.test('the forms of ADD MARKER that do not exist yet are refused by name', async (t) => {
   const rig = await AuditRig.create(t);
-  await t.rejects(rig.ggsci('ADD MARKER LOGGER X'), /LOGGER is not supported yet/);
+  await t.rejects(rig.ggsci('ADD MARKER LOGGER X'), /expected a process set/);
   await t.rejects(rig.ggsci(`ADD MARKER ${'X'.repeat(1001)}`), /at most 1000 characters/);
   t.same(await history(rig), []);
 });

@@ -5,11 +5,14 @@ import {
   contact,
   endedFault,
   Groups,
+  loggerRunId,
+  Loggers,
   Runs,
   titleOf,
   trailOf,
   type Group,
   type Link,
+  type RunId,
 } from '@trailgate/runtime';
 import { compareAddresses, type LogAddress } from '@trailgate/trail-format';
 
@@ -17,7 +20,7 @@ const POLL_MS = 20;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /**
- * Returns once the running groups of `nodes` have delivered all that is committed by now, with a
+ * Returns once the running Loggers and groups of `nodes` have delivered all that is committed by now, with a
  * note for each group that is stopped. Throws at once if one has abended.
  */
 export async function waitForDelivery(
@@ -25,9 +28,10 @@ export async function waitForDelivery(
   timeoutSeconds: number,
 ): Promise<string[]> {
   const timeout = AbortSignal.timeout(Math.min(Math.ceil(timeoutSeconds * 1000), LONGEST_TIMER_MS));
-  const watches = nodes.flatMap((node) =>
-    new Groups(node).all().map((group) => new Watch(node, group)),
-  );
+  const watches = nodes.flatMap((node) => [
+    ...new Loggers(node).all().map((log) => new Watch(node, loggerRunId(log))),
+    ...new Groups(node).all().map((group) => new Watch(node, titleOf(group), group)),
+  ]);
   const close = (): void => watches.forEach((watch) => watch.close());
   timeout.addEventListener('abort', close);
   try {
@@ -48,8 +52,8 @@ export async function waitForDelivery(
   }
 }
 
-function endsByItself({ source }: Group): boolean {
-  return source.kind === 'load' || source.kind === 'task';
+function endsByItself(group: Group | undefined): boolean {
+  return group?.source.kind === 'load' || group?.source.kind === 'task';
 }
 
 /**
@@ -57,16 +61,16 @@ function endsByItself({ source }: Group): boolean {
  * which node an RMTTRAIL is on, so the pumps get as many rounds as the longest chain could need.
  */
 function inOrderOfFlow(watches: readonly Watch[]): Watch[] {
-  const extracts = watches.filter(({ group }) => group.program === 'EXTRACT');
-  const pumps = extracts.filter(({ group }) => trailOf(group));
+  const writers = watches.filter(({ group }) => group?.program !== 'REPLICAT');
+  const pumps = writers.filter(({ group }) => group && trailOf(group));
   return [
-    ...extracts.filter((each) => !pumps.includes(each)),
+    ...writers.filter((each) => !pumps.includes(each)),
     ...pumps.flatMap(() => pumps),
-    ...watches.filter((each) => !extracts.includes(each)),
+    ...watches.filter((each) => !writers.includes(each)),
   ];
 }
 
-/** Follows one group, through restarts, up to where its source ended when it was first asked. */
+/** Follows one group or Logger, through restarts, up to where its source ended when it was first asked. */
 class Watch {
   readonly title: string;
   private readonly runs: Runs;
@@ -76,14 +80,15 @@ class Watch {
 
   constructor(
     private readonly node: Node,
-    readonly group: Group,
+    private readonly id: RunId,
+    readonly group?: Group,
   ) {
-    this.title = `${titleOf(group)} on ${node.name}`;
+    this.title = `${id} on ${node.name}`;
     this.runs = new Runs(node.control);
   }
 
   status(): 'STARTING' | 'RUNNING' | 'STOPPED' {
-    const { status, reason } = this.runs.statusOf(titleOf(this.group));
+    const { status, reason } = this.runs.statusOf(this.id);
     if (status !== 'ABENDED') return status;
     throw endedFault('abended', `${this.title} has abended`, reason);
   }
@@ -94,7 +99,7 @@ class Watch {
 
   async isDone(signal: AbortSignal): Promise<boolean> {
     if (this.status() === 'STOPPED') return true;
-    const run = this.runs.active(titleOf(this.group));
+    const run = this.runs.active(this.id);
     if (!run) return false;
     try {
       this.link ??= await contact(this.node, run, signal);

@@ -71,10 +71,9 @@ function alter(context: Context, command: CommandOf<'ALTER EXTRACT'>): string {
   const trails = ETROLLOVER ? rolledTrails(current, { purges: !!ETPURGE }) : current.trails;
   const altered = { ...current, ...attributesOf(context, command, current), trails };
   const group = LOAD ? groups.withLoad(altered, LOAD.value, { holds: true }) : altered;
-  const isSameSource =
-    !options.FILETYPE && JSON.stringify(source) === JSON.stringify(current.source);
+  const isSameSource = !options.FILETYPE && identityOf(source) === identityOf(current.source);
   if (isSameSource && !(BEGIN ?? AUDSEQNO ?? AUDRBA ?? EXTSEQNO ?? EXTRBA)) {
-    groups.replace(group);
+    groups.replace({ ...group, source });
     return `${titleOf(group)} altered. It keeps its position.`;
   }
   const { position } = groups.progressOf(current);
@@ -88,11 +87,18 @@ function alter(context: Context, command: CommandOf<'ALTER EXTRACT'>): string {
   return `${titleOf(group)} altered. It starts ${describeStart(context, start)}.`;
 }
 
+/** A trail is the same one, whichever option names it. */
+function identityOf(source: GroupSource): string {
+  return JSON.stringify({ ...source, isLog: undefined });
+}
+
 function sourceOf({ node }: Context, options: Options, current: GroupSource): GroupSource {
-  const { EXTTRAILSOURCE, FILETYPE, SOURCEISFILE, SOURCEISTABLE } = options;
+  const { EXTTRAILSOURCE, LOGTRAILSOURCE, FILETYPE, SOURCEISFILE, SOURCEISTABLE } = options;
   let source = (SOURCEISFILE ?? SOURCEISTABLE) ? ({ kind: 'load' } as const) : current;
   if (EXTTRAILSOURCE)
     source = { kind: 'trail', trail: sourceTrailName(node, EXTTRAILSOURCE.value) };
+  if (LOGTRAILSOURCE)
+    source = { kind: 'trail', trail: sourceTrailName(node, LOGTRAILSOURCE.value), isLog: true };
   if (FILETYPE) {
     const { type, file } = FILETYPE.value;
     source = {

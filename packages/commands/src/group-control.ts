@@ -99,6 +99,7 @@ export async function sendToProcess(
     const parsed = parseRequest(request, program, parameterHost(context.node));
     return { lines: [await send(context, run, parsed)] };
   }
+  if (program === 'LOGGER') return execute(`SEND ${run.id} ${request}`);
   if (run.id === MANAGER_RUN) return execute(`SEND MANAGER ${request}`);
   throw new Fault('unknown-request', `${name} is a ${program}, which takes no request from here`);
 }

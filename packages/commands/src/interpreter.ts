@@ -23,6 +23,15 @@ import { cleanUpGroups, deleteGroups } from './group-definitions.ts';
 import { infoOfGroups, statusOfGroups } from './group-displays.ts';
 import { lagOfGroups } from './lag-command.ts';
 import { captureTableDefinitions, infoDdlDefinitions } from './layout-commands.ts';
+import {
+  sendToLoggers,
+  startLoggers,
+  statusOfLoggers,
+  stopLoggers,
+} from './logging/logger-control.ts';
+import { configureLoggers, deleteLoggers } from './logging/logger-definitions.ts';
+import { infoLoggers } from './logging/logger-displays.ts';
+import { bindPrograms, infoPrograms } from './logging/program-commands.ts';
 import { infoManager, startManager, stopManager } from './manager-commands.ts';
 import { addMarker, infoMarkers } from './marker-commands.ts';
 import { infoFiles, showEnvironment } from './node-displays.ts';
@@ -133,6 +142,26 @@ function execute(
       return infoFiles(context, command);
     case 'ENV':
       return showEnvironment(context);
+    case 'ADD LOGGER':
+    case 'ALTER LOGGER':
+      return configureLoggers(context, command);
+    case 'DELETE LOGGER':
+      return deleteLoggers(context, command);
+    case 'INFO LOGGER':
+      return infoLoggers(context, command);
+    case 'START LOGGER':
+      return startLoggers(context, command);
+    case 'STOP LOGGER':
+      return stopLoggers(context, command);
+    case 'STATUS LOGGER':
+      return statusOfLoggers(context, command);
+    case 'SEND LOGGER':
+      return sendToLoggers(context, command);
+    case 'BIND PROGRAMS':
+    case 'LINK PROGRAMS':
+      return bindPrograms(context, command);
+    case 'INFO PROGRAMS':
+      return infoPrograms(context, command);
     case 'ADD EXTTRAIL':
       return addTrail(context, 'EXTTRAIL', command);
     case 'ADD RMTTRAIL':

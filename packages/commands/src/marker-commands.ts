@@ -11,14 +11,20 @@ import {
   suppressesMarkerMessages,
 } from '@trailgate/runtime';
 import type { Context, Outcome } from './context.ts';
+import { loggersWithPrefix } from './logging/logger-control.ts';
 
 export async function addMarker(
-  { node }: Context,
-  { text }: CommandOf<'ADD MARKER'>,
+  context: Context,
+  { text, logger }: CommandOf<'ADD MARKER'>,
 ): Promise<Outcome> {
+  const { node } = context;
   const isQuiet = suppressesMarkerMessages(node);
   await node.allowWriting('files');
-  const { id, committedAtUs } = node.files.step((step) => step.mark(text));
+  const { id, committedAtUs } = node.files.step((step) => {
+    if (!logger) return step.mark(text);
+    const trails = loggersWithPrefix(context, logger).map(({ trail }) => trail);
+    return step.tellLoggers(trails, { type: 'marker', text });
+  });
   const marker = { node: node.name, id, addedAtUs: committedAtUs, text };
   new MarkerHistory(node).record(marker, committedAtUs / 1000);
   if (!isQuiet)

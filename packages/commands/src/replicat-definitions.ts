@@ -32,7 +32,7 @@ export function alterReplicat(context: Context, command: CommandOf<'ALTER REPLIC
     const group = { ...current, ...attributesOf(context, command, current) };
     const altered = `${titleOf(group)} altered.`;
     if (!repositions(context, options, current)) {
-      groups.replace({ ...group, source: sourceInPlace(options, current) });
+      groups.replace({ ...group, source: sourceInPlace(context, options, current) });
       return { lines: [`${altered} It keeps its position.`] };
     }
     const isTask = options.SPECIALRUN !== undefined || current.source.kind === 'task';
@@ -56,25 +56,32 @@ function repositions(context: Context, options: Options, current: Group): boolea
   return isBare || isPlaced || changesTrail(context, options, current);
 }
 
-function changesTrail({ node }: Context, { EXTTRAIL }: Options, current: Group): boolean {
-  return EXTTRAIL !== undefined && sourceTrailName(node, EXTTRAIL.value) !== trailOf(current);
+function changesTrail(context: Context, options: Options, current: Group): boolean {
+  const source = namedSource(context, options);
+  return source !== undefined && trailOf({ source }) !== trailOf(current);
+}
+
+function namedSource({ node }: Context, { EXTTRAIL, LOGTRAIL }: Options): GroupSource | undefined {
+  const named = EXTTRAIL ?? LOGTRAIL;
+  if (!named) return undefined;
+  const trail = sourceTrailName(node, named.value);
+  return { kind: 'trail', trail, ...(LOGTRAIL && { isLog: true }) };
 }
 
 /** A task can become an ordinary group on the same trail, or the reverse. */
-function sourceInPlace({ EXTTRAIL, SPECIALRUN }: Options, current: Group): GroupSource {
+function sourceInPlace(context: Context, options: Options, current: Group): GroupSource {
   const trail = trailOf(current);
-  if (trail && EXTTRAIL) return { kind: 'trail', trail };
-  if (trail && SPECIALRUN && current.source.kind !== 'task')
+  if (trail && options.SPECIALRUN && current.source.kind !== 'task')
     return { kind: 'task', reads: { trail } };
-  return current.source;
+  return namedSource(context, options) ?? current.source;
 }
 
 /** `source` and `seqno` hold unless the options say otherwise. */
-function startOf({ node }: Context, options: Options, source: GroupSource, seqno = 0): Start {
-  const { EXTTRAIL, BEGIN, EXTSEQNO, EXTRBA } = options;
+function startOf(context: Context, options: Options, source: GroupSource, seqno = 0): Start {
+  const { BEGIN, EXTSEQNO, EXTRBA } = options;
   const position = { seqno: EXTSEQNO?.value ?? seqno, rba: EXTRBA?.value ?? 0 };
   return {
-    source: EXTTRAIL ? { kind: 'trail', trail: sourceTrailName(node, EXTTRAIL.value) } : source,
+    source: namedSource(context, options) ?? source,
     start: { through: position, restart: position },
     beginUs: BEGIN && (BEGIN.value === 'NOW' ? Date.now() * 1000 : timestampUs(BEGIN.value)),
   };

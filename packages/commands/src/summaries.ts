@@ -7,6 +7,8 @@ import {
   isCollector,
   isTask,
   lagSecondsOf,
+  loggerRunId,
+  Loggers,
   MANAGER_RUN,
   titleOf,
   type Group,
@@ -28,7 +30,7 @@ interface Row {
   readonly summary: Summary;
   /** A task runs once, and a helper only for the sake of another process. */
   readonly role: 'lasting' | 'task' | 'helper';
-  /** The group, if it is one. Nothing else has a lag or a history. */
+  /** The group, if it is one. Nothing else has a checkpoint or a history. */
   readonly group?: Group;
 }
 
@@ -37,6 +39,7 @@ type Scope = Pick<CommandOf<'INFO ALL'>['options'], 'TASKS' | 'ALLPROCESSES'>;
 /** Each kind of process that INFO ALL lists, in order. */
 const ROW_SOURCES: readonly ((context: Context) => Row[])[] = [
   managerRows,
+  loggerRows,
   groupRows,
   oneTimeRows,
   collectorRows,
@@ -50,7 +53,8 @@ export function infoAll(context: Context, { options }: CommandOf<'INFO ALL'>): O
     summary.program,
     summary.status,
     summary.group ?? '',
-    ...(group ? [formatLag(summary.lagSeconds), checkpointAgeOf(context, group)] : []),
+    group || summary.lagSeconds !== null ? formatLag(summary.lagSeconds) : '',
+    group ? checkpointAgeOf(context, group) : '',
   ]);
   const histories = rows.flatMap(({ group }) =>
     group && options.DETAIL ? ['', titleOf(group), ...runHistoryOf(context, group)] : [],
@@ -87,6 +91,15 @@ function isIn({ TASKS, ALLPROCESSES }: Scope): (row: Row) => boolean {
 
 function managerRows(context: Context): Row[] {
   return [{ role: 'lasting', summary: summaryOf(context, MANAGER_RUN, 'MANAGER', null) }];
+}
+
+function loggerRows(context: Context): Row[] {
+  const loggers = new Loggers(context.node);
+  return loggers.all().map((log) => {
+    const summary = summaryOf(context, loggerRunId(log), 'LOGGER', log.process);
+    const lagSeconds = loggers.lagMsOf(log.trail, Date.now()) / 1000;
+    return { role: 'lasting', summary: { ...summary, lagSeconds } };
+  });
 }
 
 function groupRows(context: Context): Row[] {

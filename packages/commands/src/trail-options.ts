@@ -32,7 +32,7 @@ export function describeOptions(trail: TrailBinding): string[] {
   return parts.length > 0 ? [`  ${parts.join(', ')}`] : [];
 }
 
-function sizeOf({ value, place }: NonNullable<Options['EXTENTS']>): number {
+export function sizeOf({ value, place }: NonNullable<Options['EXTENTS']>): number {
   const megabytes = megabytesIn(value);
   if (value.primary > 0 && value.maximum > 0 && megabytes <= MOST_MEGABYTES) return megabytes;
   throw new Fault('out-of-range', 'these EXTENTS give a size that a trail file cannot have', {

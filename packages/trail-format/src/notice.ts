@@ -13,7 +13,7 @@ export type NoticeBody =
   | TraceNotice;
 
 /** What a Logger says of an application's process, when it is asked to trace. */
-export interface TraceNotice {
+interface TraceNotice {
   readonly kind: 'trace';
   /** `io` comes before a change, in the same transaction, and names who made it. */
   readonly call: 'open' | 'close' | 'io' | 'statistics';

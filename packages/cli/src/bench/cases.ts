@@ -1,5 +1,6 @@
 import { bigTransaction } from './big-transaction.ts';
 import { COLUMN_MAP } from './column-map.ts';
+import { writeRates } from './logging.ts';
 import { bareRate, catchUpRate, commitDelays } from './replication.ts';
 import { transferCosts } from './transfer.ts';
 import { generateWorkload } from './workload.ts';
@@ -45,6 +46,34 @@ export const CASES = {
     return [
       figure('delayMedianMs', `${label}, median`, percentile(delays, 50), 'ms'),
       figure('delayP99Ms', '  99th percentile', percentile(delays, 99), 'ms'),
+    ];
+  },
+
+  async logging(scale) {
+    const ratesOf = (count: number, writesAFlush: number): ReturnType<typeof writeRates> =>
+      writeRates(generateWorkload(0, Math.ceil(count * scale)).backlog, writesAFlush);
+    const single = await ratesOf(10_000, 1);
+    const shared = await ratesOf(200_000, 100);
+    return [
+      figure(
+        'unboundWritesPerSecond',
+        'Unaudited writes, a flush each',
+        single.unbound,
+        'writes/s',
+      ),
+      figure(
+        'boundToUnbound',
+        '  bound and logged, against that',
+        single.bound / single.unbound,
+        '×',
+      ),
+      figure('unboundSharedPerSecond', 'Unaudited writes, 100 a flush', shared.unbound, 'writes/s'),
+      figure(
+        'boundToUnboundShared',
+        '  bound and logged, against that',
+        shared.bound / shared.unbound,
+        '×',
+      ),
     ];
   },
 

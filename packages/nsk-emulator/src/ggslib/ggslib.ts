@@ -1,4 +1,4 @@
-import { parseFileName, type FileName, type NodeName, type TrailName } from '@trailgate/layouts';
+import type { NodeName, TrailName } from '@trailgate/layouts';
 import type { Collection } from '../storage/documents.ts';
 import type { Store } from '../storage/store.ts';
 import type { Caller } from './caller.ts';
@@ -8,7 +8,8 @@ import { LogQueue } from './log-queue.ts';
 import { Programs, type Binding } from './programs.ts';
 import { Standing } from './standing.ts';
 
-export const LOG_SEGMENT = parseFileName('$SYSTEM.GGS.AUDCFG');
+/** The age of the configuration that is in force. */
+const IN_FORCE = -1;
 const AGED_SEGMENTS = 99;
 
 /**
@@ -39,23 +40,22 @@ export class Ggslib {
     return this.counters.get('ggslib') ?? 0;
   }
 
-  /** The one in force, or an earlier one: AUDCFG00 is the one before it. */
-  configuration(segment = LOG_SEGMENT): LogConfiguration | undefined {
+  /** The one in force, or an earlier one: age 0 is the one before it. */
+  configuration(age = IN_FORCE): LogConfiguration | undefined {
     this.store.refresh();
-    return this.segments.get(segment);
+    return this.segments.get(age);
   }
 
   /**
-   * Puts a configuration in force, or with none ends logging. Gives the name that the old one gets.
+   * Puts a configuration in force, or with none ends logging.
    * @param check may refuse it, at a moment when no application writes
    */
-  configure(configuration: LogConfiguration | undefined, check?: () => void): FileName | undefined {
-    return this.change(() => {
-      check?.();
-      const aged = this.ageSegments();
-      if (configuration) this.segments.put(LOG_SEGMENT, configuration);
-      else this.segments.remove(LOG_SEGMENT);
-      return aged;
+  configure(configuration: LogConfiguration | undefined, check: () => void): void {
+    this.change(() => {
+      check();
+      if (this.configuration()) this.ageSegments();
+      if (configuration) this.segments.put(IN_FORCE, configuration);
+      else this.segments.remove(IN_FORCE);
     });
   }
 
@@ -90,21 +90,17 @@ export class Ggslib {
     return this.latest.standing;
   }
 
-  private change<T>(work: () => T): T {
-    return this.store.write(() => {
+  private change(work: () => void): void {
+    this.store.write(() => {
       this.store.documents.nextNumber('ggslib');
-      return work();
+      work();
     });
   }
 
-  private ageSegments(): FileName | undefined {
-    const nameAt = (age: number): FileName =>
-      age < 0 ? LOG_SEGMENT : parseFileName(LOG_SEGMENT + String(age).padStart(2, '0'));
-    if (!this.segments.get(LOG_SEGMENT)) return undefined;
+  private ageSegments(): void {
     for (let age = AGED_SEGMENTS - 1; age >= 0; age--) {
-      const newer = this.segments.get(nameAt(age - 1));
-      if (newer) this.segments.put(nameAt(age), newer);
+      const newer = this.segments.get(age - 1);
+      if (newer) this.segments.put(age, newer);
     }
-    return nameAt(0);
   }
 }

@@ -3,7 +3,7 @@ import { BlockChain, RecordWriter, type LogAddress } from '@trailgate/trail-form
 import { BlockLog } from '../storage/block-log.ts';
 import type { Store } from '../storage/store.ts';
 
-export const LOGGER_FILE_EVENT = 1000;
+const LOGGER_FILE_EVENT = 1000;
 /** A Logger gives back a whole file at a time, since that takes the applications' write lock. */
 const FILE_BYTES = 4 * 1024 * 1024;
 

@@ -59,6 +59,13 @@ export class BlockLog {
     return sizeBytes === address.rba ? next.seqno : address.seqno;
   }
 
+  /** Of a file that is still here. */
+  sizeOfFile(seqno: number): number {
+    const end = this.end();
+    if (seqno === end.seqno) return end.rba;
+    return decodeFileHeader(this.blockAt({ seqno: seqno + 1, rba: 0 })).previousFileBytes ?? 0;
+  }
+
   /** How many blocks start at `address` or after it. */
   countFrom(address: LogAddress): number {
     this.store.refresh();

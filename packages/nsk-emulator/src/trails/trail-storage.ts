@@ -76,6 +76,14 @@ export class TrailStorage {
     return this.trails.get(this.name)?.attributes ?? {};
   }
 
+  /** Changes them under its writer, which goes on. */
+  setAttributes(attributes: TrailAttributes): void {
+    this.store.write(() => {
+      const stored = this.trails.get(this.name);
+      if (stored) this.trails.put(this.name, { ...stored, attributes });
+    });
+  }
+
   /** How much of its source the writer has stored here. */
   get position(): SourcePosition | undefined {
     this.store.refresh();

@@ -38,6 +38,7 @@ const extractOptions = {
   AUDSEQNO: built(sequenceNumber),
   AUDRBA: built(rba),
   EXTTRAILSOURCE: built(trailName),
+  LOGTRAILSOURCE: built(trailName),
   EXTSEQNO: built(sequenceNumber),
   EXTRBA: built(rba),
   SOURCEISTABLE: built(flag),
@@ -50,14 +51,13 @@ const extractOptions = {
   ),
   LOAD: built(filesOrTables(eitherKind)),
   ...groupOptions,
-  LOGTRAILSOURCE: planned(trailName),
   TRANLOG: planned(flag),
 };
 const LOADS = ['SOURCEISTABLE', 'SOURCEISFILE'] as const;
 const extractRules = {
   aliases,
   exclusive: [
-    ['EXTTRAILSOURCE', 'FILETYPE', ...LOADS],
+    ['EXTTRAILSOURCE', 'LOGTRAILSOURCE', 'FILETYPE', ...LOADS],
     ...(['AUDSEQNO', 'AUDRBA', 'EXTSEQNO', 'EXTRBA'] as const).map(
       (place) => ['BEGIN', place] as const,
     ),
@@ -66,18 +66,18 @@ const extractRules = {
 
 const replicatOptions = {
   EXTTRAIL: built(trailName),
+  LOGTRAIL: built(trailName),
   SPECIALRUN: built(flag),
   BEGIN: built(keywordOr(['NOW'], timestamp)),
   EXTSEQNO: built(sequenceNumber),
   EXTRBA: built(rba),
   ...groupOptions,
-  LOGTRAIL: planned(trailName),
   STREAM: planned(text('URL')),
 };
 const replicatRules = {
   aliases,
   exclusive: [
-    ['EXTTRAIL', 'SPECIALRUN'],
+    ['EXTTRAIL', 'LOGTRAIL', 'SPECIALRUN'],
     ['BEGIN', 'EXTSEQNO'],
     ['BEGIN', 'EXTRBA'],
   ],
@@ -113,12 +113,13 @@ export const GROUP_COMMANDS = [
     },
   }),
   command('ADD REPLICAT', 'built', {
-    summary: 'Creates a Replicat group, which applies an EXTTRAIL, or with SPECIALRUN a task.',
+    summary:
+      'Creates a Replicat group, which applies an EXTTRAIL or LOGTRAIL, or with SPECIALRUN a task.',
     syntax: {
       group: groupName,
       options: options(replicatOptions, {
         ...replicatRules,
-        needsOneOf: ['EXTTRAIL', 'SPECIALRUN'],
+        needsOneOf: ['EXTTRAIL', 'LOGTRAIL', 'SPECIALRUN'],
       }),
     },
   }),

@@ -1,8 +1,16 @@
-import { checked, fields, meaning, oneOf, shownAs, type Syntax } from '../syntax/combinators.ts';
-import { groupPattern } from '../syntax/names.ts';
+import {
+  after,
+  checked,
+  fields,
+  meaning,
+  oneOf,
+  optional,
+  shownAs,
+  type Syntax,
+} from '../syntax/combinators.ts';
+import { groupPattern, processPattern } from '../syntax/names.ts';
 import { options } from '../syntax/options.ts';
 import type { Scanner } from '../syntax/scanner.ts';
-import { notSupported } from '../syntax/status.ts';
 import { positiveCount } from '../syntax/values.ts';
 import { endOfString, QUOTE, stringValue } from '../text/lexical.ts';
 import { command } from './declaration.ts';
@@ -56,9 +64,7 @@ const markerText: Syntax<string> = {
   usage: '[<text> | <option>]',
   options: COMMAND_FORMS,
   read(scanner) {
-    const { place } = scanner;
-    const form = scanner.acceptKeyword(['LOGGER', 'TACLCMD', 'GROUPCMD']);
-    if (form === 'LOGGER') throw notSupported(`the ADD MARKER option ${form}`, place);
+    const form = scanner.acceptKeyword(['TACLCMD', 'GROUPCMD']);
     if (form) {
       const { program, group, line } = COMMAND_FORMS[form].read(scanner);
       return `${form} ${program} ${group} ${line}`;
@@ -81,6 +87,7 @@ export const MARKER_COMMANDS = [
   command('ADD MARKER', 'built', {
     summary: 'Puts a marker among the changes, to be noticed or acted on downstream.',
     syntax: {
+      logger: optional(after('LOGGER', processPattern), /LOGGER\b/iy),
       text: checked(
         markerText,
         ({ length }) =>

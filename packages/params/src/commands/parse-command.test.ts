@@ -111,5 +111,8 @@ t.test('a command or option that is not built is refused by name', async (t) => 
       message: `${name} is not supported yet.`,
     });
   }
-  t.throws(() => parse('ADD REPLICAT R, LOGTRAIL LT'), /option LOGTRAIL is not supported yet/);
+  t.throws(
+    () => parse('ADD REPLICAT R, EXTTRAIL LT, STREAM x'),
+    /option STREAM is not supported yet/,
+  );
 });

@@ -3,6 +3,7 @@ import { remainingWords } from '../syntax/combinators.ts';
 import { command, type CommandDeclaration } from './declaration.ts';
 import { LAYOUT_COMMANDS, TRAIL_COMMANDS, VIEW_COMMANDS } from './files.ts';
 import { GROUP_COMMANDS, MANAGER_COMMANDS } from './groups.ts';
+import { LOGGER_COMMANDS } from './loggers.ts';
 import { MARKER_COMMANDS } from './markers.ts';
 import { MONITORING_COMMANDS } from './monitoring.ts';
 import { PLANNED_COMMANDS } from './planned.ts';
@@ -18,6 +19,7 @@ const DECLARED = {
   Manager: MANAGER_COMMANDS,
   'Extract and Replicat': GROUP_COMMANDS,
   Monitoring: MONITORING_COMMANDS,
+  Logger: LOGGER_COMMANDS,
   Trails: TRAIL_COMMANDS,
   Markers: MARKER_COMMANDS,
   Layouts: LAYOUT_COMMANDS,

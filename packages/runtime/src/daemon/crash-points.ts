@@ -5,6 +5,8 @@ export type CrashPoint =
   | 'collector-before-ack'
   | 'file-before-checkpoint'
   | 'batch-before-checkpoint'
+  | 'logger-before-store'
+  | 'logger-after-store'
   | 'replicat-before-commit'
   | 'replicat-after-commit';
 

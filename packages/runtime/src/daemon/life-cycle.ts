@@ -39,6 +39,8 @@ export interface Daemon {
   >;
   /** Whether `launch` started this process, and not a shell. */
   readonly launched: boolean;
+  /** The parameter by which only a command may stop it, while one is in force. */
+  readonly reasonToIgnoreSignals?: () => string | undefined;
   /** Reads the parameters and gets ready; a throw fails START. Text says why it need not run. */
   start(life: Life): Promise<Service | string>;
   /** Writes what must commit together with the record of its end. */
@@ -49,7 +51,7 @@ export interface Daemon {
 export async function runDaemon(node: Node, daemon: Daemon): Promise<void> {
   const { id, title, events } = daemon;
   const runs = new Runs(node.control);
-  const life = beginLife(new Journal(node, title));
+  const life = beginLife(new Journal(node, title), daemon);
   const { journal } = life;
   if (!claim(runs, daemon)) return;
   const stops = new StopRequests((when) => life.stop(when));
@@ -102,7 +104,7 @@ function claim(runs: Runs, { id, launched }: Daemon): boolean {
   return true;
 }
 
-function beginLife(journal: Journal): Life {
+function beginLife(journal: Journal, { reasonToIgnoreSignals }: Daemon): Life {
   const stopping = new AbortController();
   const halting = new AbortController();
   const reason = new Fault('stopped', 'the process was told to stop');
@@ -111,7 +113,11 @@ function beginLife(journal: Journal): Life {
     if (when === 'now') halting.abort(reason);
   };
   for (const signal of ['SIGTERM', 'SIGINT']) {
-    process.on(signal, () => stop(stopping.signal.aborted ? 'now' : 'soon'));
+    process.on(signal, () => {
+      const why = reasonToIgnoreSignals?.();
+      if (why) journal.warn(undefined, `${signal} is ignored, under ${why}.`);
+      else stop(stopping.signal.aborted ? 'now' : 'soon');
+    });
   }
   return { journal, nowMs: Date.now, stopping: stopping.signal, halting: halting.signal, stop };
 }

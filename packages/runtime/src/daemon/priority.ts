@@ -6,10 +6,14 @@ import type { Journal } from './journal.ts';
 const USUAL_PRIORITY = 150;
 const PRIORITIES_PER_NICE_STEP = 8;
 
-/** Gives this process the nice value that answers to a PRI: 19 for 1, and -6 for 199. */
+/** The nice value that answers to a PRI: 19 for 1, and -6 for 199. */
+export function niceOf(priority: number): number {
+  return Math.round((USUAL_PRIORITY - priority) / PRIORITIES_PER_NICE_STEP);
+}
+
 export function takePriority(priority: number | undefined, journal: Journal): void {
   if (priority === undefined) return;
-  const nice = Math.round((USUAL_PRIORITY - priority) / PRIORITIES_PER_NICE_STEP);
+  const nice = niceOf(priority);
   try {
     setPriority(nice);
   } catch (error) {

@@ -23,7 +23,8 @@ export type GroupProgram = 'EXTRACT' | 'REPLICAT';
 
 export type GroupSource =
   | { readonly kind: 'audit' }
-  | { readonly kind: 'trail'; readonly trail: TrailName }
+  /** `isLog` if it was named as a Logger's. */
+  | { readonly kind: 'trail'; readonly trail: TrailName; readonly isLog?: boolean }
   /** FILETYPE. `first` is a Guardian name, or a path of the host. */
   | { readonly kind: 'files'; readonly type: SequenceType; readonly first: string }
   /** SOURCEISFILE: the records that the files hold when it runs. */

@@ -16,9 +16,16 @@ export interface Marker {
   readonly text: string;
 }
 
+/** A group, or a Logger. */
+interface Passer {
+  readonly program: Group['program'] | 'LOGGER';
+  readonly name: string;
+  readonly incarnation?: number;
+}
+
 /** One occasion on which a program has dealt with a marker. */
 export interface MarkerPassage extends Marker {
-  readonly program: 'GGSCI' | Group['program'];
+  readonly program: 'GGSCI' | Passer['program'];
   readonly group: string | null;
   readonly processedAtMs: number;
 }
@@ -47,13 +54,13 @@ export class MarkerHistory {
     return passages.sort((a, b) => a.processedAtMs - b.processedAtMs || rank(a) - rank(b));
   }
 
-  has(marker: Marker, group: Group): boolean {
+  has(marker: Marker, group: Passer): boolean {
     this.node.control.refresh();
     return this.entries.get(keyOf(marker, group)) !== undefined;
   }
 
   /** @param group none for GGSCI */
-  record(marker: Marker, processedAtMs: number, group?: Group): void {
+  record(marker: Marker, processedAtMs: number, group?: Passer): void {
     const key = keyOf(marker, group);
     const by = { program: group?.program ?? 'GGSCI', group: group?.name ?? null } as const;
     this.node.control.write(() => {
@@ -71,7 +78,7 @@ export class MarkerHistory {
 
 interface Surroundings {
   readonly node: Node;
-  readonly group: Group;
+  readonly group: Passer;
   readonly statements: readonly Statement[];
   readonly journal: Pick<Journal, 'info'>;
   readonly nowMs: () => number;
@@ -102,6 +109,6 @@ export function describeMarker({ node, addedAtUs, text }: Marker): string {
 }
 
 /** A group that is repositioned passes a marker anew. */
-function keyOf({ node, id, addedAtUs }: Marker, group: Group | undefined): string {
+function keyOf({ node, id, addedAtUs }: Marker, group: Passer | undefined): string {
   return [node, id, addedAtUs, group?.name, group?.incarnation].join(' ');
 }

@@ -1,5 +1,6 @@
 export { decrypting, trailKey } from './decryption.ts';
 export { routeTo, sourceTrailName } from './expand.ts';
+export { writerOf } from './header-writer.ts';
 export { localTrailBlocks, localTrailWriter } from './local-trail.ts';
 export { isOutOfReach } from './reading-link.ts';
 export { openSourceTrail } from './source-trail.ts';

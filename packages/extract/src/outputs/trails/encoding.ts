@@ -1,7 +1,6 @@
-import os from 'node:os';
 import type { Statement, StatementOf } from '@trailgate/params';
-import { trailKey, trailOf, VERSION, type Group } from '@trailgate/runtime';
-import type { ChainOptions, FileHeader } from '@trailgate/trail-format';
+import { trailKey, trailOf, writerOf, type Group } from '@trailgate/runtime';
+import type { ChainOptions } from '@trailgate/trail-format';
 import type { Context } from '../../context.ts';
 import { refusal } from '../../refusal.ts';
 import type { Section } from '../sections.ts';
@@ -19,7 +18,12 @@ export function encodingOf(
   const stray = inForce(statements.slice(lastEntry + 1));
   if (stray) throw misplaced(stray, 'no output follows ENCRYPTTRAIL');
   return {
-    header: { log: section.name, node: node.name, group: group.name, writer: writerOf(group) },
+    header: {
+      log: section.name,
+      node: node.name,
+      group: group.name,
+      writer: writerOf(dataSourceOf(group)),
+    },
     key: encryption && trailKey(node, encryption),
   };
 }
@@ -53,17 +57,6 @@ function keyNameOf(statement: Switch | undefined): string | undefined {
 
 function misplaced({ place }: Switch, problem: string): Error {
   return refusal(problem, 'Put it before the line that names the trail or file.').at(place);
-}
-
-function writerOf(group: Group): FileHeader['writer'] {
-  const host = {
-    name: os.hostname(),
-    system: os.type(),
-    release: os.release(),
-    version: os.version(),
-    machine: os.machine(),
-  };
-  return { release: VERSION, dataSource: dataSourceOf(group), database: 'NONSTOP', host };
 }
 
 function dataSourceOf(group: Group): string {

@@ -1,0 +1,13 @@
+* The teller's files. Neither is audited, so TMF knows nothing of their changes.
+RECORD ACCOUNT.
+  FILE IS "$DATA01.BANK.ACCOUNT" KEY-SEQUENCED.
+  02 ID       PIC 9(6).
+  02 OWNER    PIC X(20).
+  02 BALANCE  PIC S9(9)V99.
+  KEY IS ID.
+END.
+RECORD JOURNAL.
+  FILE IS "$DATA01.BANK.JOURNAL" ENTRY-SEQUENCED.
+  02 ACCOUNT  PIC 9(6).
+  02 AMOUNT   PIC S9(9)V99.
+END.
