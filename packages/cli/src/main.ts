@@ -4,9 +4,19 @@ import { checkCommand } from './commands/check.ts';
 import { demoCommand } from './commands/demo.ts';
 import { evalCommand } from './commands/eval.ts';
 import { keyCommand } from './commands/key.ts';
+import { healthCommand, stopCommand } from './commands/node.ts';
 import { waitCommand } from './commands/wait.ts';
 
-const COMMANDS = [demoCommand, benchCommand, waitCommand, checkCommand, evalCommand, keyCommand];
+const COMMANDS = [
+  demoCommand,
+  benchCommand,
+  waitCommand,
+  checkCommand,
+  evalCommand,
+  keyCommand,
+  healthCommand,
+  stopCommand,
+];
 
 await runProgram('trailgate', async (commandLine) => {
   const trailgate = commandLine

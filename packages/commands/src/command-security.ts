@@ -77,7 +77,7 @@ function ruleOf(words: readonly string[], place: Place): Rule | Fault {
       remedy,
     );
   }
-  if (!/^[\w*?-]+$/.test(group + user)) {
+  if (![group, user].every((part) => /^[A-Z*?][\w*?-]*$/.test(part))) {
     return refusal('this names no user', 'Write the user OPS.ALICE as the two words OPS ALICE.');
   }
   return { verb, object, group, user, allows: verdict === 'YES', place };

@@ -123,7 +123,20 @@ export function enscribe(file: DiskFile): FileDefinition {
 }
 
 function namesOn(node: Node): FileName[] {
-  return [...node.files.catalog.all().map(({ name }) => name), ...textFileNames(node)];
+  return [
+    ...node.files.catalog.all().map(({ name }) => name),
+    ...textFileNames(node).filter((name) => isWithinReach(node, name)),
+  ];
+}
+
+/** A wildcard passes over the files that are kept from a daemon's TACL. */
+function isWithinReach(node: Node, name: FileName): boolean {
+  try {
+    return node.textPath(name) !== '';
+  } catch (error) {
+    if (error instanceof FileError) return false;
+    throw error;
+  }
 }
 
 /** What lies under disk/ with any other kind of name, such as an editor's backup, is not a file. */
