@@ -20,7 +20,17 @@ const namesOf = (layout) => sqlColumns(layout).map(({ name }) => name);
 
 t.test('each occurrence of each field has the shortest name that is its own', async (t) => {
   t.same(namesOf(layout).slice(0, -2), [
-    ...['TRAN_ID', 'TRAN_ID_2', 'C_1ST', 'CITY', 'HOME_CITY', 'ZIP', 'OTHER_ZIP', 'RATE_1', 'RATE_2'],
+    ...[
+      'TRAN_ID',
+      'TRAN_ID_2',
+      'C_1ST',
+      'CITY',
+      'HOME_CITY',
+      'ZIP',
+      'OTHER_ZIP',
+      'RATE_1',
+      'RATE_2',
+    ],
     ...['LINE_1_PRICE', 'LINE_1_TAX_1', 'LINE_1_TAX_2', 'LINE_2_PRICE', 'LINE_2_TAX_1'],
     'LINE_2_TAX_2',
   ]);

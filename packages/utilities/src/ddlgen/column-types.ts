@@ -112,13 +112,15 @@ function binaryWishes(type: BinaryType, sizeBytes: number): Wish[] {
   if (limitedToDigits) return orText(decimal(digits, scale));
   const bits = sizeBytes * 8 - Number(signed);
   const integers = INTEGERS.filter(([, most]) => scale === 0 && bits <= most);
+  // An amount is of more use as a slightly narrower number than as text.
+  const isAmount = type.digits !== undefined || scale !== 0;
   const declared = {
     ...decimal(digits, scale),
     note: `a value of over ${digits} digits is refused`,
   };
   return [
     ...integers.map(([name]) => ({ name })),
-    ...orText(decimal(String(2n ** BigInt(bits)).length, scale), declared),
+    ...orText(decimal(String(2n ** BigInt(bits)).length, scale), ...(isAmount ? [declared] : [])),
   ];
 }
 
