@@ -128,8 +128,11 @@ function withinLimits(
     .filter(({ count }) => count > 1)
     .sort((a, b) => a.count - b.count);
   // There is room left for the two columns that a key may add.
-  while (columns.length + 2 > maxColumns || rowBytes(columns) > maxRowBytes) {
+  const areTooMany = (): boolean => columns.length + 2 > maxColumns;
+  while (areTooMany() || rowBytes(columns) > maxRowBytes) {
     const array = arrays.pop()?.array;
+    // The bytes are those of the fullest row, which may never come.
+    if (!array && !areTooMany()) break;
     if (!array) {
       throw new Fault('too-wide', `its ${columns.length} columns are more than a table can hold`, {
         remedy: 'Leave some out with OMITREDEFS, or describe the record with fewer fields.',
