@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parseFileName, parseNodeName } from '@trailgate/layouts';
-import { createNode, kill, Node } from '@trailgate/nsk-emulator';
+import { createNode, isAlive, kill, Node } from '@trailgate/nsk-emulator';
 import { ended, Runs } from '@trailgate/runtime';
 import { freePort, run, scratchFolder, succeed } from './programs.ts';
 
@@ -110,12 +110,13 @@ export class TestNode {
   }
 
   async killAll() {
-    // Manager first, or it would restart the rest.
-    for (const manager of [true, false]) {
-      for (const { id, process } of this.runs.all()) {
-        if ((id === 'MANAGER') !== manager) continue;
-        kill(process);
-        await ended(process, 10_000);
+    // Manager and its standby first, or they would restart each other and the rest.
+    for (const kinds of [/MANAGER$/, /./]) {
+      const alive = () =>
+        this.runs.all().filter((run) => kinds.test(run.id) && isAlive(run.process));
+      for (let doomed = alive(); doomed.length > 0; doomed = alive()) {
+        for (const { process } of doomed) kill(process);
+        for (const { process } of doomed) await ended(process, 10_000);
       }
     }
   }

@@ -3,6 +3,7 @@ import { hasWildcard, matchesWildcard, type FileName } from '@trailgate/layouts'
 import type { Node } from '@trailgate/nsk-emulator';
 import type { GroupSelection } from '@trailgate/params';
 import { asFault, type Asker, type Group, type Groups, type Runs } from '@trailgate/runtime';
+import type { DumpTable } from './dump-table.ts';
 
 /** Somebody who gives commands, as against a program. */
 export interface Operator {
@@ -17,6 +18,7 @@ export interface Context extends Asker, Operator {
   readonly node: Node;
   readonly groups: Groups;
   readonly runs: Runs;
+  readonly dumps: DumpTable;
 }
 
 export interface Outcome {

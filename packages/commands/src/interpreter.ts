@@ -8,6 +8,14 @@ import {
   type ShellCommand,
 } from '@trailgate/params';
 import { asFault, Groups, parameterHost, Runs } from '@trailgate/runtime';
+import {
+  addAtConfig,
+  alterAtConfig,
+  deleteAtConfig,
+  infoAtConfig,
+  statusOfAudit,
+} from './audit-commands.ts';
+import { addCheckpoint, deleteCheckpoints, infoCheckpoints } from './checkpoint-commands.ts';
 import type { Context, Operator, Outcome } from './context.ts';
 import { editParameters } from './edit-command.ts';
 import { viewEvents } from './event-command.ts';
@@ -18,6 +26,7 @@ import {
   startGroups,
   stopGroups,
 } from './group-control.ts';
+import { DumpTable } from './dump-table.ts';
 import { addExtract, alterExtract } from './extract-definitions.ts';
 import { cleanUpGroups, deleteGroups } from './group-definitions.ts';
 import { infoOfGroups, statusOfGroups } from './group-displays.ts';
@@ -32,13 +41,27 @@ import {
 import { configureLoggers, deleteLoggers } from './logging/logger-definitions.ts';
 import { infoLoggers } from './logging/logger-displays.ts';
 import { bindPrograms, infoPrograms } from './logging/program-commands.ts';
-import { infoManager, startManager, stopManager } from './manager-commands.ts';
+import {
+  infoManager,
+  refreshManager,
+  sendToManager,
+  startManager,
+  stopManager,
+} from './manager-commands.ts';
 import { addMarker, infoMarkers } from './marker-commands.ts';
 import { infoFiles, showEnvironment } from './node-displays.ts';
 import { chooseSystems, showEncryptedPassword } from './remote-commands.ts';
 import { addReplicat, alterReplicat } from './replicat-definitions.ts';
 import { statisticsOfGroups } from './stats-command.ts';
 import { infoAll } from './summaries.ts';
+import {
+  keepDumpList,
+  limitDumpAge,
+  limitDumpEntries,
+  refreshDumpList,
+  tmfDumpInfo,
+  tmfTrailInfo,
+} from './tmf-commands.ts';
 import { addTrail, alterTrail, deleteTrails, infoTrails } from './trail-commands.ts';
 import { viewParameters, viewReport } from './view-commands.ts';
 
@@ -56,6 +79,7 @@ export class Interpreter {
       node,
       groups: new Groups(node),
       runs: new Runs(node.control),
+      dumps: new DumpTable(node),
       ask,
       ...operator,
     };
@@ -96,12 +120,44 @@ function execute(
 ): Outcome | Promise<Outcome> {
   switch (command.name) {
     case 'START MANAGER':
-      return startManager(context);
+      return startManager(context, command);
     case 'STOP MANAGER':
       return stopManager(context, command);
     case 'INFO MANAGER':
     case 'STATUS MANAGER':
       return infoManager(context);
+    case 'REFRESH MANAGER':
+      return refreshManager(context);
+    case 'SEND MANAGER':
+      return sendToManager(context, command);
+    case 'ADD REMOTECHKPT':
+      return addCheckpoint(context, command);
+    case 'DELETE REMOTECHKPT':
+      return deleteCheckpoints(context, command);
+    case 'INFO REMOTECHKPT':
+      return infoCheckpoints(context, command);
+    case 'ADD ATCONFIG':
+      return addAtConfig(context, command);
+    case 'ALTER ATCONFIG':
+      return alterAtConfig(context, command);
+    case 'DELETE ATCONFIG':
+      return deleteAtConfig(context, command);
+    case 'INFO ATCONFIG':
+      return infoAtConfig(context, command);
+    case 'STATUS AUDITTRAIL':
+      return statusOfAudit(context, command);
+    case 'TMFTRAILINFO':
+      return tmfTrailInfo(context);
+    case 'TMFDUMPINFO':
+      return tmfDumpInfo(context);
+    case 'TMFDUMPAGE':
+      return limitDumpAge(context, command.ms);
+    case 'TMFDUMPTABLEENTRIES':
+      return limitDumpEntries(context, command.dumps);
+    case 'TMFREFRESHINTERVAL':
+      return keepDumpList(context, command.ms);
+    case 'REFRESHTMFINFO':
+      return refreshDumpList(context);
     case 'ADD EXTRACT':
       return addExtract(context, command);
     case 'ALTER EXTRACT':

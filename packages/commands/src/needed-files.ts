@@ -1,7 +1,7 @@
 // STATUS with DETAIL: the files that a group has yet to read, and where each of them is.
 import { nodeOf, trailFileName, type TrailName } from '@trailgate/layouts';
 import { auditFileName, AuditReader, type Node } from '@trailgate/nsk-emulator';
-import { formatTable, trailOf, type Group } from '@trailgate/runtime';
+import { formatTable, ignoresDumps, trailOf, type Group } from '@trailgate/runtime';
 import { compareAddresses, type LogAddress } from '@trailgate/trail-format';
 import type { Context } from './context.ts';
 
@@ -26,7 +26,7 @@ export function describeNeeded(files: readonly NeededFile[]): string[] {
 
 function auditFrom(node: Node, from: LogAddress): NeededFile[] {
   const { audit } = node.files;
-  const reader = new AuditReader(node);
+  const reader = new AuditReader(node, { readsDumps: !ignoresDumps(node) });
   const locationOf = (trail: number, seqno: number): NeededFile['location'] => {
     if (seqno === audit.logOf(trail).end().seqno) return 'on disk';
     // TMF forgets a file that is purged with no copy.

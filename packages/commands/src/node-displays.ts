@@ -6,9 +6,10 @@ import type { CommandOf } from '@trailgate/params';
 import { formatTable, globalsOf, programPath, VERSION } from '@trailgate/runtime';
 import type { Context, Outcome } from './context.ts';
 
+const DAY_MS = 86_400_000;
 const LAST_SYSTEM_CODE = 1000;
 
-export function showEnvironment({ node }: Context): Outcome {
+export function showEnvironment({ node, dumps }: Context): Outcome {
   const globals = globalsOf(node);
   const yesOrNo = (on: boolean): string => (on ? 'Yes' : 'No');
   const swapVolume = globals.statements.findLast((each) => each.name === 'SWAPVOL')?.volume;
@@ -30,6 +31,9 @@ export function showEnvironment({ node }: Context): Outcome {
     'Hometerm messages': yesOrNo(globals.tellsHomeTerminal),
     SWAPVOL: swapVolume ?? HOME_SUBVOLUME.replace(/\..*/, ''),
     'Reply timeout': `${globals.replyTimeoutMs / 1000} s`,
+    TMFDUMPAGE: `${dumps.limits.ageMs / DAY_MS} days`,
+    TMFDUMPTABLEENTRIES: String(dumps.limits.entries),
+    TMFREFRESHINTERVAL: `${dumps.keepMs / 1000} s`,
   };
   const defines = formatTable([...globals.defines].map(([name, target]) => [`  ${name}`, target]));
   return {

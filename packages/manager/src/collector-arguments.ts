@@ -1,13 +1,13 @@
 import { parseCollectorParams, type Request } from '@trailgate/runtime';
-import type { ManagerSettings } from './settings.ts';
+import type { PortRange } from './settings.ts';
 
 /** The command line of a dynamic Collector. It takes data under the key that its caller has shown. */
 export function collectorArguments(
-  { host, dynamicPorts }: ManagerSettings,
+  { host, ports }: { host: string; ports: readonly PortRange[] },
   { params = '', name, cpu, priority }: Request<'start-collector'>,
   keyName: string | undefined,
 ): string[] {
-  const ranges = dynamicPorts.map(({ first, last }) => `${first}-${last}`);
+  const ranges = ports.map(({ first, last }) => `${first}-${last}`);
   const placement = Object.entries({ NAME: name, CPU: cpu, PRI: priority })
     .flatMap(([option, value]) => (value === undefined ? [] : [`${option} ${value}`]))
     .join(', ');

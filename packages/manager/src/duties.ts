@@ -1,19 +1,33 @@
 import { kill } from '@trailgate/nsk-emulator';
 import { contact } from '@trailgate/runtime';
+import { checkAuditThresholds } from './audit-thresholds.ts';
 import { BackoutWatch } from './backout-watch.ts';
-import { HealthChecks } from './health-checks.ts';
+import { HEALTH_INTERVAL_MS, HealthChecks } from './health-checks.ts';
+import { sendHousekeeper } from './housekeeping/housekeeper.ts';
 import type { Office } from './office.ts';
+import type { PortPool } from './port-pool.ts';
+import { nameChildren } from './process-names.ts';
 import type { Duty } from './rota.ts';
+import { RunCleanup } from './run-cleanup.ts';
+import { keepStandby } from './standby.ts';
+import { reportDown, reportLag, reportRunning } from './status-reports.ts';
 import type { Supervisor } from './supervisor.ts';
 
 const EACH_TICK = 0;
-const BACKOUT_INTERVAL_MS = 1000;
-const HEALTH_INTERVAL_MS = 10_000;
+const SECOND_MS = 1000;
+const MINUTE_MS = 60_000;
+
+export interface Charges {
+  readonly supervisor: Supervisor;
+  readonly ports: PortPool;
+  readonly stopping: AbortSignal;
+}
 
 /** All that Manager does without being asked. */
-export function dutiesOf(office: Office, supervisor: Supervisor): Duty[] {
+export function dutiesOf(office: Office, { supervisor, ports, stopping }: Charges): Duty[] {
   const { node, journal } = office;
   const backouts = new BackoutWatch(node, journal);
+  const cleanup = new RunCleanup(office);
   const health = new HealthChecks({
     journal,
     kill,
@@ -23,7 +37,11 @@ export function dutiesOf(office: Office, supervisor: Supervisor): Duty[] {
     {
       purpose: 'look after its children',
       everyMs: () => EACH_TICK,
-      perform: () => supervisor.look(),
+      perform() {
+        supervisor.look();
+        nameChildren(office, supervisor.children());
+        ports.look();
+      },
     },
     {
       purpose: 'check the health of its children',
@@ -32,10 +50,48 @@ export function dutiesOf(office: Office, supervisor: Supervisor): Duty[] {
       perform: () => health.check(supervisor.children()),
     },
     {
+      purpose: 'keep a standby',
+      everyMs: () => SECOND_MS,
+      perform: () => keepStandby(office),
+    },
+    {
       purpose: 'back out abandoned transactions',
-      everyMs: () => BACKOUT_INTERVAL_MS,
+      everyMs: () => SECOND_MS,
       waitsFirst: true,
       perform: () => backouts.look(),
+    },
+    {
+      purpose: 'start a round of housekeeping',
+      everyMs: () => office.settings.checkMs,
+      perform: () => sendHousekeeper(office, stopping),
+    },
+    {
+      purpose: 'check how much audit is left',
+      everyMs: () => office.settings.checkMs,
+      perform: () => checkAuditThresholds(office),
+    },
+    {
+      purpose: 'trim the history of runs',
+      everyMs: () => MINUTE_MS,
+      perform: () => cleanup.look(),
+    },
+    {
+      purpose: 'report what runs',
+      everyMs: () => office.settings.upReportMs,
+      waitsFirst: true,
+      perform: () => reportRunning(office),
+    },
+    {
+      purpose: 'report what is down',
+      everyMs: () => office.settings.downReportMs,
+      waitsFirst: true,
+      perform: () => reportDown(office),
+    },
+    {
+      purpose: 'report lag',
+      everyMs: () => office.settings.lagReportMs,
+      waitsFirst: true,
+      perform: () => reportLag(office),
     },
   ];
 }

@@ -1,6 +1,7 @@
 import type { ProcessIdentity } from '@trailgate/nsk-emulator';
 import { EVENT, type Journal, type Run } from '@trailgate/runtime';
 
+export const HEALTH_INTERVAL_MS = 10_000;
 /** Generous, since a daemon is also silent while it waits its turn to write, or flushes. */
 const MISSES_BEFORE_KILL = 12;
 

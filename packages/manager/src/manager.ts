@@ -1,44 +1,72 @@
 import { Fault } from '@trailgate/diagnostics';
 import { isAlive, type Node } from '@trailgate/nsk-emulator';
 import {
+  describeError,
   ensureStarted,
-  Groups,
+  BAD_PARAMETER_EVENT,
   launch,
   linkKey,
   newCollectorRunId,
-  Runs,
+  recordManagerTerms,
   started,
   type Connection,
   type Handlers,
   type Life,
+  type ManagerTerms,
+  type Reply,
+  type Request,
   type Service,
 } from '@trailgate/runtime';
+import { killChild, listChildren, listPorts, listPurgeRules } from './answers.ts';
+import { autostart } from './autostart.ts';
 import { collectorArguments } from './collector-arguments.ts';
 import { dutiesOf } from './duties.ts';
+import { needsOn } from './housekeeping/remote-readers.ts';
 import { groupLaunch, restart } from './launches.ts';
+import { officeOf, type Office } from './office.ts';
+import { PortPool } from './port-pool.ts';
+import { nameChildren } from './process-names.ts';
 import { RemoteOperators } from './remote/remote-operators.ts';
+import { restartRuleOf } from './restart-rules.ts';
 import { Rota } from './rota.ts';
-import type { ManagerSettings } from './settings.ts';
+import { settingsOf } from './settings.ts';
+import { reportStop } from './status-reports.ts';
 import { Supervisor } from './supervisor.ts';
+import { readTerms, withAddressOf } from './terms.ts';
 
 /** Starts daemons on request, and keeps them running. They outlive it, and its successor adopts them. */
 export class Manager implements Service {
   readonly host: string;
   readonly ports: readonly number[];
   readonly operators: RemoteOperators;
-  private readonly runs: Runs;
-  private readonly groups: Groups;
+  private readonly office: Office;
+  private readonly supervisor: Supervisor;
+  private readonly pool: PortPool;
+  private readonly rota: Rota;
 
   constructor(
     private readonly node: Node,
     private readonly life: Life,
-    private readonly settings: ManagerSettings,
+    private readonly terms: ManagerTerms,
+    private readonly occasion: 'start' | 'takeover',
   ) {
+    const office = (this.office = officeOf(node, life, settingsOf(terms)));
+    const { runs, journal, nowMs, settings } = office;
     this.host = settings.host;
     this.ports = [settings.port];
     this.operators = new RemoteOperators(node, life);
-    this.runs = new Runs(node.control);
-    this.groups = new Groups(node);
+    const supervisor = (this.supervisor = new Supervisor({
+      runs,
+      journal,
+      nowMs,
+      isAlive,
+      ruleOf: (run) => restartRuleOf(office, run),
+      restart: (run, retriesAtMs) => restart(office, run, retriesAtMs),
+      stopped: (run) => reportStop(office, run),
+    }));
+    this.pool = new PortPool(office, () => supervisor.children());
+    const charges = { supervisor, ports: this.pool, stopping: life.stopping };
+    this.rota = new Rota(dutiesOf(office, charges), journal);
   }
 
   keyNamed(name: string): Buffer {
@@ -46,53 +74,88 @@ export class Manager implements Service {
   }
 
   serve({ keyName }: Connection): Handlers {
+    const { node, office, supervisor, pool } = this;
     const forSenders: Handlers = {
-      'start-collector': (request) =>
-        this.startCollector(collectorArguments(this.settings, request, keyName)),
+      'start-collector': (request) => this.startCollector(request, keyName),
     };
     if (keyName !== undefined) return forSenders;
-    return { ...forSenders, 'start-group': ({ group }) => this.startGroup(group) };
+    return {
+      ...forSenders,
+      'start-group': ({ group }) => this.startGroup(group),
+      refresh: () => this.refresh(),
+      'list-children': () => listChildren(office, supervisor),
+      'list-ports': (request) => listPorts(office, pool.uses(request)),
+      'list-purge-rules': () => listPurgeRules(office),
+      'kill-child': ({ name }) => killChild(office, name),
+      checkpoints: (request) => needsOn(node, request.node),
+    };
   }
 
   async run(): Promise<void> {
-    const { node, runs, groups, settings } = this;
-    const { journal, nowMs, stopping } = this.life;
-    const office = { node, runs, groups, journal, nowMs, settings };
-    const supervisor = new Supervisor({
-      ...office,
-      isAlive,
-      restart: (run, retriesAtMs) => restart(office, run, retriesAtMs),
-    });
-    supervisor.adopt();
-    await new Rota(dutiesOf(office, supervisor), journal).run(stopping);
+    recordManagerTerms(this.node.control, this.terms);
+    this.supervisor.adopt();
+    // A takeover is no fresh start: what an operator has stopped stays stopped.
+    if (this.occasion === 'start') void autostart(this.office);
+    await this.rota.run(this.life.stopping);
+  }
+
+  private refresh(): Reply<'refresh'> {
+    const { node, office, life } = this;
+    let latest: ManagerTerms;
+    try {
+      latest = readTerms(node, life.journal, this.terms.placement);
+    } catch (error) {
+      const news = `REFRESH MANAGER has changed nothing: ${describeError(error)}`;
+      life.journal.warn(BAD_PARAMETER_EVENT, news);
+      throw error;
+    }
+    const terms = withAddressOf(this.terms, latest);
+    recordManagerTerms(node.control, terms);
+    office.settings = settingsOf(terms);
+    this.rota.startOver();
+
+    const { host, port } = settingsOf(latest);
+    const lines = ['Manager has read its parameters again.'];
+    if (host !== this.host || port !== office.settings.port) {
+      lines.push('PORT and IPINTERFACE change only when Manager is stopped and started.');
+    }
+    life.journal.info(undefined, lines.join(' '));
+    return { lines };
   }
 
   private async startGroup(name: string): Promise<{ text: string }> {
-    const wanted = groupLaunch(this.groups.get(name));
-    const { run, wasActive } = await ensureStarted(this.node, wanted);
+    const starting = ensureStarted(this.node, groupLaunch(this.office.groups.get(name)));
+    this.nameChildren();
+    const { run, wasActive } = await starting;
     const { id, status, reason } = run;
     if (status === 'STOPPED') return { text: `${id} stopped${reason ? `: ${reason}` : ''}.` };
     return { text: wasActive ? `${id} is already running.` : `${id} started.` };
   }
 
-  private async startCollector(args: readonly string[]): Promise<{ port: number }> {
+  private async startCollector(
+    request: Request<'start-collector'>,
+    keyName: string | undefined,
+  ): Promise<{ port: number }> {
+    const { node, host, pool } = this;
     const id = newCollectorRunId();
+    const args = collectorArguments({ host, ports: pool.available() }, request, keyName);
     let why = 'It was killed.';
     try {
-      launch(this.node, {
-        id,
-        program: 'gg-collector',
-        args,
-        startedBy: 'manager',
-        retriesAtMs: [],
-      });
-      const { address } = await started(this.runs, id);
+      launch(node, { id, program: 'gg-collector', args, startedBy: 'manager', retriesAtMs: [] });
+      this.nameChildren();
+      const { address } = await started(this.office.runs, id);
+      // Now, since it may be gone again by the next look.
+      pool.look();
       if (address) return { port: address.port };
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
       why = error.details.remedy ?? error.message;
     }
-    const problem = `the Manager of ${this.node.name} could not start a Collector`;
+    const problem = `the Manager of ${node.name} could not start a Collector`;
     throw new Fault('no-collector', problem, { remedy: why });
+  }
+
+  private nameChildren(): void {
+    nameChildren(this.office, this.supervisor.children());
   }
 }

@@ -1,10 +1,10 @@
 import type { Node } from '@trailgate/nsk-emulator';
-import type { Groups, Journal, Runs } from '@trailgate/runtime';
+import { Groups, Runs, type Journal } from '@trailgate/runtime';
 import type { ManagerSettings } from './settings.ts';
 
 /** What each part of Manager works with. */
 export interface Office {
-  /** It may write only the control store, since Manager must never wait behind a long write. */
+  /** Manager writes only its control store, as it must never wait behind a long write. */
   readonly node: Node;
   readonly runs: Runs;
   readonly groups: Groups;
@@ -12,5 +12,13 @@ export interface Office {
   readonly journal: Pick<Journal, 'info' | 'warn'>;
   readonly nowMs: () => number;
   /** REFRESH MANAGER replaces them, so read them at each use. */
-  readonly settings: ManagerSettings;
+  settings: ManagerSettings;
+}
+
+export function officeOf(
+  node: Node,
+  { journal, nowMs }: Pick<Office, 'journal' | 'nowMs'>,
+  settings: ManagerSettings,
+): Office {
+  return { node, runs: new Runs(node.control), groups: new Groups(node), journal, nowMs, settings };
 }

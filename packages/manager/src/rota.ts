@@ -8,7 +8,7 @@ export interface Duty {
   readonly purpose: string;
   /** Asked at each tick, so that REFRESH MANAGER takes effect. Nothing means never. */
   everyMs(): number | undefined;
-  /** Otherwise it is first done when Manager starts. */
+  /** Otherwise it is done when Manager starts, and after each REFRESH MANAGER. */
   readonly waitsFirst?: boolean;
   perform(): void | Promise<void>;
 }
@@ -42,6 +42,11 @@ export class Rota {
     void this.tick();
     await aborted(stopping);
     clearInterval(timer);
+  }
+
+  /** Makes due at once the duties that do not wait first. */
+  startOver(): void {
+    for (const turn of this.turns) if (!turn.duty.waitsFirst) turn.lastAtMs = -Infinity;
   }
 
   async tick(): Promise<void> {

@@ -6,10 +6,11 @@ const MINUTE = 60_000;
 const journal = { info() {}, warn() {} };
 
 /** A supervisor of one run whose process is dead, on a clock that the test moves. */
-function watching(changes) {
+function watching(changes, rule = { retries: 2, waitMs: MINUTE, resetMs: 20 * MINUTE }) {
   const world = {
     nowMs: 0,
     restarts: 0,
+    stops: 0,
     warnings: [],
     run: {
       id: 'EXTRACT EXT1',
@@ -29,6 +30,8 @@ function watching(changes) {
       remove: () => delete world.run,
     },
     nowMs: () => world.nowMs,
+    ruleOf: () => rule,
+    stopped: () => world.stops++,
     isAlive: ({ isAlive = false }) => isAlive,
     restart(run, retriesAtMs) {
       world.restarts++;
@@ -65,6 +68,7 @@ t.test('STOP, KILL, a clean end and a run in a shell are final', async (t) => {
     { status: 'STOPPED' },
     { startedBy: 'shell' },
     { id: 'MANAGER' },
+    { id: 'BACKUP MANAGER' },
   ];
   for (const changes of finals) t.equal(watching(changes).after(5 * MINUTE), 0);
 });
@@ -96,6 +100,21 @@ t.test('a group that has run well for a while earns its retries back', async (t)
   world.nowMs = 30 * MINUTE;
   world.die('ABENDED');
   t.equal(world.after(MINUTE), 1);
+});
+
+t.test('retries run out even if the wait between them is longer than the reset', async (t) => {
+  const world = watching({}, { retries: 3, waitMs: 30 * MINUTE, resetMs: 5 * MINUTE });
+  for (const restarts of [1, 2, 3, 3]) {
+    world.die('ABENDED');
+    t.equal(world.after(30 * MINUTE), restarts);
+  }
+});
+
+t.test('a clean stop is told once', async (t) => {
+  const world = watching({ status: 'STOPPED' });
+  world.after(0);
+  world.after(MINUTE);
+  t.equal(world.stops, 1);
 });
 
 t.test("an operator's START that failed is not retried", async (t) => {

@@ -5,15 +5,13 @@ import {
   hasEnded,
   isCollector,
   MANAGER_RUN,
+  STANDBY_RUN,
   type Journal,
   type Run,
   type Runs,
 } from '@trailgate/runtime';
+import type { RestartRule } from './settings.ts';
 
-const ABEND_RETRIES = 2;
-const ABEND_RETRY_DELAY_MS = 60_000;
-/** Retries are counted over this long, so a group that has run well since earns them back. */
-const RETRY_WINDOW_MS = 20 * 60_000;
 /** How long the record of a Collector that failed is kept for whoever is waiting to read why. */
 const LAST_WORDS_MS = 5000;
 
@@ -22,16 +20,27 @@ export interface SupervisorParts {
   readonly journal: Pick<Journal, 'info' | 'warn'>;
   readonly nowMs: () => number;
   readonly isAlive: (process: ProcessIdentity) => boolean;
+  readonly ruleOf: (run: Run) => RestartRule;
   readonly restart: (run: Run, retriesAtMs: readonly number[]) => void;
+  /** Hears once of each child that stops for good without an abend. */
+  readonly stopped: (run: Run) => void;
+}
+
+/** What Manager will do about a child that has abended. */
+export interface Outlook {
+  /** The retries that count against it. */
+  readonly retriesAtMs: readonly number[];
+  /** Nothing if it stays down. */
+  readonly retryAtMs: number | undefined;
 }
 
 /**
- * Keeps a node's groups running. It knows only what the registry says, so it treats its own
+ * Keeps a node's daemons running. It knows only what the registry says, so it treats its own
  * children and those of an earlier Manager alike.
  */
 export class Supervisor {
-  /** The time of each group's latest abend that the journal has. */
-  private readonly abendsTold = new Map<string, number>();
+  /** For each child and kind of news, the last of its processes that it was told of. */
+  private readonly told = new Map<string, string>();
 
   constructor(private readonly parts: SupervisorParts) {}
 
@@ -43,9 +52,12 @@ export class Supervisor {
   }
 
   adopt(): void {
+    const { runs, journal, isAlive } = this.parts;
     for (const { id, process } of this.children()) {
-      this.parts.journal.info(EVENT.childAdopted, `Watching ${id}, process ${process.pid}.`);
+      journal.info(EVENT.childAdopted, `Watching ${id}, process ${process.pid}.`);
     }
+    // A stop before this Manager's time is no news.
+    for (const run of runs.all()) if (!isAlive(run.process)) this.isNews(run, 'stopped');
     this.look();
   }
 
@@ -53,49 +65,74 @@ export class Supervisor {
     const { runs, journal, isAlive } = this.parts;
     for (const { id, process } of runs.all()) {
       if (isAlive(process)) continue;
+      // Read again: it may have written its last word since the list was made.
+      const run = runs.get(id);
+      if (run?.process.pid !== process.pid) continue;
       try {
-        // Read again: it may have written its last word since the list was made.
-        const run = runs.get(id);
-        if (run?.process.pid === process.pid) this.afterDeath(run);
+        this.afterDeath(run);
       } catch (error) {
+        if (!this.isNews(run, 'trouble')) continue;
         journal.warn(EVENT.childTrouble, `Cannot look after ${id}: ${describeError(error)}`);
       }
     }
   }
 
+  outlookOf(run: Run): Outlook {
+    const { retries, waitMs, resetMs } = this.parts.ruleOf(run);
+    const { endedAtMs = this.parts.nowMs(), startedBy, address, stopRequested } = run;
+    const hasRunWell = endedAtMs - (run.retriesAtMs.at(-1) ?? 0) >= resetMs;
+    const retriesAtMs = hasRunWell ? [] : run.retriesAtMs;
+    const failedItsStart = startedBy === 'operator' && !address;
+    const isDue = run.status === 'ABENDED' && !stopRequested && !failedItsStart;
+    const retryAtMs = isDue && retriesAtMs.length < retries ? endedAtMs + waitMs : undefined;
+    return { retriesAtMs, retryAtMs };
+  }
+
   private afterDeath(run: Run): void {
-    const { runs, journal, nowMs, restart } = this.parts;
+    const { runs, journal, nowMs, restart, stopped } = this.parts;
     const { id, status, endedAtMs = 0 } = run;
     if (isCollector(run)) {
       // Its Extract asks for another.
       if (nowMs() - endedAtMs > LAST_WORDS_MS) runs.remove(id);
-    } else if (!isManaged(run) || run.stopRequested || status === 'STOPPED') {
+    } else if (!isManaged(run)) {
       return;
     } else if (status === 'ABENDED') {
-      this.afterAbend(run, endedAtMs);
+      this.afterAbend(run);
+    } else if (run.stopRequested || status === 'STOPPED') {
+      if (this.isNews(run, 'stopped')) stopped(run);
     } else {
-      journal.info(EVENT.childRestarted, `Restarting ${id}: its process was killed.`);
+      if (this.isNews(run, 'killed')) {
+        journal.info(EVENT.childRestarted, `Restarting ${id}: its process was killed.`);
+      }
       restart(run, run.retriesAtMs);
     }
   }
 
-  private afterAbend(run: Run, endedAtMs: number): void {
+  private afterAbend(run: Run): void {
     const { journal, nowMs, restart } = this.parts;
     const { id } = run;
-    const failedItsStart = run.startedBy === 'operator' && !run.address;
-    const retries = run.retriesAtMs.filter((atMs) => endedAtMs - atMs < RETRY_WINDOW_MS);
-    const isFinal = failedItsStart || retries.length >= ABEND_RETRIES;
-    if (this.abendsTold.get(id) !== endedAtMs) {
-      this.abendsTold.set(id, endedAtMs);
-      const outlook = isFinal ? 'stays down until START' : 'will be tried again';
+    const { retriesAtMs, retryAtMs } = this.outlookOf(run);
+    if (this.isNews(run, 'abended')) {
+      const outlook = retryAtMs === undefined ? 'stays down until START' : 'will be tried again';
       journal.warn(EVENT.childAbended, `${id} abended, and ${outlook}: ${run.reason}`);
     }
-    if (isFinal || nowMs() - endedAtMs < ABEND_RETRY_DELAY_MS) return;
-    journal.info(EVENT.childRestarted, `Restarting ${id}: retry ${retries.length + 1}.`);
-    restart(run, [...retries, nowMs()]);
+    if (retryAtMs === undefined || nowMs() < retryAtMs) return;
+    if (this.isNews(run, 'retried')) {
+      journal.info(EVENT.childRestarted, `Restarting ${id}: retry ${retriesAtMs.length + 1}.`);
+    }
+    restart(run, [...retriesAtMs, nowMs()]);
+  }
+
+  /** True once for each thing that befalls a process. */
+  private isNews(run: Run, what: string): boolean {
+    if (isCollector(run)) return true;
+    const [key, process] = [`${run.id} ${what}`, `${run.process.pid} ${run.process.birth}`];
+    if (this.told.get(key) === process) return false;
+    this.told.set(key, process);
+    return true;
   }
 }
 
-function isManaged({ id, startedBy }: Run): boolean {
-  return id !== MANAGER_RUN && startedBy !== 'shell';
+export function isManaged({ id, startedBy }: Run): boolean {
+  return id !== MANAGER_RUN && id !== STANDBY_RUN && startedBy !== 'shell';
 }

@@ -18,6 +18,7 @@ import {
   type LogPosition,
   type SourcePosition,
 } from '@trailgate/trail-format';
+import { ignoresDumps } from './retention/dump-list.ts';
 import { formatTime } from './time.ts';
 
 type Boundary = AuditRecord & { type: 'begin' | 'commit' | 'abort' };
@@ -28,7 +29,8 @@ const BOUNDARY_TAGS: readonly number[] = [TAG.begin, TAG.commit, TAG.abort];
  * place. Call it while all the audit is pinned.
  */
 export function auditStart(node: Node, from: { timeUs: number } | LogAddress): SourcePosition {
-  const search = new StartSearch(new AuditReader(node), node.files.audit.now());
+  const reader = new AuditReader(node, { readsDumps: !ignoresDumps(node) });
+  const search = new StartSearch(reader, node.files.audit.now());
   const through = 'timeUs' in from ? search.placeOfTime(from.timeUs) : search.checkedPlace(from);
   return { through, restart: search.oldestOpenAt(through) };
 }

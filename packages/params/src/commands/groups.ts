@@ -1,4 +1,4 @@
-// The commands for Manager, and for Extract and Replicat groups.
+// The commands for Extract and Replicat groups.
 import { parseFileName } from '@trailgate/layouts';
 import { either, fields, keywordOr, oneOf, optional } from '../syntax/combinators.ts';
 import {
@@ -15,8 +15,6 @@ import { timestamp } from '../syntax/times.ts';
 import { cpu, DIGIT, integer, priority, text } from '../syntax/values.ts';
 import { command, groupCommand } from './declaration.ts';
 import { requestTo } from './requests.ts';
-
-const managerPlacement = { CPU: planned(cpu), BACKUPCPU: planned(cpu), PRI: planned(priority) };
 
 const groupOptions = {
   PARAMS: built(installedName('file name', 'parameterSubvolume', parseFileName)),
@@ -82,19 +80,6 @@ const replicatRules = {
     ['BEGIN', 'EXTRBA'],
   ],
 } as const;
-
-export const MANAGER_COMMANDS = [
-  command('START MANAGER', 'built', {
-    summary: "Starts the node's Manager.",
-    syntax: { options: options(managerPlacement, { aliases: { PRIORITY: 'PRI' } }) },
-  }),
-  command('STOP MANAGER', 'built', {
-    summary: 'Stops Manager; with ! it does not ask first.',
-    syntax: { options: options({ '!': built(flag) }) },
-  }),
-  command('INFO MANAGER', 'built', { summary: 'Shows whether Manager runs, and on which port.' }),
-  command('STATUS MANAGER', 'built', { summary: 'Does the same as INFO MANAGER.' }),
-];
 
 export const GROUP_COMMANDS = [
   command('ADD EXTRACT', 'built', {

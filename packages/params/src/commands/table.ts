@@ -2,8 +2,9 @@ import type { Place } from '@trailgate/diagnostics';
 import { remainingWords } from '../syntax/combinators.ts';
 import { command, type CommandDeclaration } from './declaration.ts';
 import { LAYOUT_COMMANDS, TRAIL_COMMANDS, VIEW_COMMANDS } from './files.ts';
-import { GROUP_COMMANDS, MANAGER_COMMANDS } from './groups.ts';
+import { GROUP_COMMANDS } from './groups.ts';
 import { LOGGER_COMMANDS } from './loggers.ts';
+import { AUDIT_COMMANDS, MANAGER_COMMANDS, REMOTE_CHECKPOINT_COMMANDS } from './manager.ts';
 import { MARKER_COMMANDS } from './markers.ts';
 import { MONITORING_COMMANDS } from './monitoring.ts';
 import { PLANNED_COMMANDS } from './planned.ts';
@@ -21,6 +22,8 @@ const DECLARED = {
   Monitoring: MONITORING_COMMANDS,
   Logger: LOGGER_COMMANDS,
   Trails: TRAIL_COMMANDS,
+  'Remote checkpoints': REMOTE_CHECKPOINT_COMMANDS,
+  Audit: AUDIT_COMMANDS,
   Markers: MARKER_COMMANDS,
   Layouts: LAYOUT_COMMANDS,
   'Reports and parameter files': VIEW_COMMANDS,

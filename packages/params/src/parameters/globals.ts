@@ -46,6 +46,8 @@ const definition: typeof defineSyntax = {
   },
 };
 
+export const dumpCount = integer('number of dumps', 1, 6000);
+
 export const GLOBAL_PARAMETERS = [
   parameter('ADD DEFINE', GLOBALS, 'built', {
     summary:
@@ -102,16 +104,16 @@ export const GLOBAL_PARAMETERS = [
     summary: 'Has a process make sure that its parameter file and name are those of its group.',
     syntax: { on: switchedOn },
   }),
-  parameter('IGNORETMFDUMPS', GLOBALS, 'planned', {
+  parameter('IGNORETMFDUMPS', GLOBALS, 'built', {
     summary: 'Leaves the dumps of audit out of account.',
     syntax: { on: switchedOn },
   }),
-  parameter('TMFDUMPAGE', ['globals', 'manager'], 'planned', {
+  parameter('TMFDUMPAGE', ['globals', 'manager'], 'built', {
     summary: 'Leaves out the audit dumps that are older than this.',
     syntax: { ms: days },
   }),
-  parameter('TMFDUMPTABLEENTRIES', ['globals', 'manager'], 'planned', {
+  parameter('TMFDUMPTABLEENTRIES', ['globals', 'manager'], 'built', {
     summary: 'Caps the number of audit dumps that are listed.',
-    syntax: { dumps: integer('number of dumps', 1, 6000) },
+    syntax: { dumps: dumpCount },
   }),
 ];

@@ -1,5 +1,14 @@
 // MGRPARM.
-import { constant, either, list, meaning, optional, shownAs } from '../syntax/combinators.ts';
+import { hasWildcard } from '@trailgate/layouts';
+import {
+  constant,
+  either,
+  list,
+  meaning,
+  optional,
+  refused,
+  shownAs,
+} from '../syntax/combinators.ts';
 import {
   groupPattern,
   HOST_PATH,
@@ -8,16 +17,17 @@ import {
   trailPattern,
 } from '../syntax/names.ts';
 import { flag, options } from '../syntax/options.ts';
-import { days, hours, minutes, period, seconds } from '../syntax/times.ts';
+import { days, duration, hours, minutes, period, seconds } from '../syntax/times.ts';
+import { normalTrailPath, parseTrailNameOrPath } from '../syntax/trail-paths.ts';
 import {
   count,
   cpu,
   hostName,
   integer,
+  matching,
   port,
   positiveCount,
   span,
-  text,
   value,
 } from '../syntax/values.ts';
 import { MANAGER, parameter, variants } from './declaration.ts';
@@ -31,15 +41,12 @@ const GROUP_KINDS = {
 } as const;
 const groupKind = shownAs('{EXTRACT | REPLICAT | ER}', meaning(GROUP_KINDS));
 const processKind = shownAs(
-  '{EXTRACT | REPLICAT | ER | LOGGER | SYNCFILE | COORDINATOR}',
-  meaning({
-    ...GROUP_KINDS,
-    LOGGER: 'LOGGER',
-    SYNCFILE: 'SYNCFILE',
-    SYNC: 'SYNCFILE',
-    COORDINATOR: 'COORDINATOR',
-    COORD: 'COORDINATOR',
-  }),
+  '{EXTRACT | REPLICAT | ER | LOGGER}',
+  either(
+    /(?:SYNC(?:FILE)?|COORD(?:INATOR)?)\b/iy,
+    refused('starting Syncfile or Coordinator'),
+    meaning({ ...GROUP_KINDS, LOGGER: 'LOGGER' }),
+  ),
 );
 /** The kind is there if a name follows it. */
 const KIND_AND_NAME = /[A-Z]+\s+(?!ALLPROCESSES\b)[\w$*?\\]/iy;
@@ -49,6 +56,13 @@ const percent = value('percentage', (given) =>
   /^(100|\d\d?)%?$/.test(given) ? parseInt(given, 10) : undefined,
 );
 const absolutePath = value('path from /', (given) => (given.startsWith('/') ? given : undefined));
+const everyMinutes = duration('minutes', 0.01);
+const everyHours = duration('hours', 0.01);
+const suffixCharacters = matching('set of characters', /^[A-Z\d]*$/);
+/** In the one spelling of a trail's path. With a wildcard it need not end in a prefix. */
+const trailPath = value<string>('path', (given) =>
+  hasWildcard(given) ? normalTrailPath(given) : parseTrailNameOrPath(given),
+);
 const never = constant(undefined);
 
 export const MANAGER_PARAMETERS = [
@@ -68,7 +82,7 @@ export const MANAGER_PARAMETERS = [
     summary: 'Gives a name to a program of the host, which a CLOSEACTION may then run.',
     syntax: { program: identifier, path: absolutePath },
   }),
-  parameter('DYNAMICPORTREASSIGNDELAY', MANAGER, 'planned', {
+  parameter('DYNAMICPORTREASSIGNDELAY', MANAGER, 'built', {
     summary: 'Sets how long a port rests before it is handed out again.',
     syntax: { ms: seconds },
   }),
@@ -76,7 +90,7 @@ export const MANAGER_PARAMETERS = [
     summary: 'Serves the web console, metrics and a health check on this port.',
     syntax: { port },
   }),
-  parameter('AUTOSTART', MANAGER, 'planned', {
+  parameter('AUTOSTART', MANAGER, 'built', {
     summary: 'Starts these processes when Manager starts.',
     syntax: {
       kind: optional(processKind, KIND_AND_NAME),
@@ -84,7 +98,7 @@ export const MANAGER_PARAMETERS = [
       options: options({ ALLPROCESSES: flag }),
     },
   }),
-  parameter('AUTORESTART', MANAGER, 'planned', {
+  parameter('AUTORESTART', MANAGER, 'built', {
     summary: 'Sets how often, and how soon, these processes are restarted after an abend.',
     syntax: {
       kind: processKind,
@@ -92,34 +106,34 @@ export const MANAGER_PARAMETERS = [
       options: options({ RETRIES: count, WAITMINUTES: minutes, RESETMINUTES: minutes }),
     },
   }),
-  parameter('MAXABENDRESTARTS', ['manager', 'globals'], 'planned', {
+  parameter('MAXABENDRESTARTS', ['manager', 'globals'], 'built', {
     summary: 'Sets how many abends in a row Manager answers with a restart.',
     syntax: { restarts: count },
   }),
-  parameter('RESTARTINTERVAL', MANAGER, 'planned', {
+  parameter('RESTARTINTERVAL', MANAGER, 'built', {
     summary: 'Sets how long a process must run for its earlier abends to be forgotten.',
     syntax: { ms: minutes },
   }),
-  parameter('BACKUPCPU', MANAGER, 'planned', {
+  parameter('BACKUPCPU', MANAGER, 'built', {
     summary: 'Runs a standby Manager that takes over from this one.',
     syntax: { cpu },
   }),
-  parameter('EXCLUDESUFFIXCHAR', MANAGER, 'planned', {
+  parameter('EXCLUDESUFFIXCHAR', MANAGER, 'built', {
     summary: 'Keeps these characters from following the prefix of a generated process name.',
-    syntax: { characters: text('set of characters') },
+    syntax: { characters: suffixCharacters },
   }),
-  parameter('CHECKMINUTES', MANAGER, 'planned', {
+  parameter('CHECKMINUTES', MANAGER, 'built', {
     summary: 'Sets the time between rounds of housekeeping.',
-    syntax: { ms: minutes },
+    syntax: { ms: everyMinutes },
   }),
-  parameter('CLEANUPSAVECOUNT', MANAGER, 'planned', {
+  parameter('CLEANUPSAVECOUNT', MANAGER, 'built', {
     summary: "Sets how many past runs stay in a group's history.",
     syntax: { runs: integer('number of runs', 5, 50) },
   }),
-  parameter('PURGEOLDEXTRACTS', MANAGER, 'planned', {
+  parameter('PURGEOLDEXTRACTS', MANAGER, 'built', {
     summary: 'Deletes the files of these trails once every reader is past them.',
     syntax: {
-      trails: either(HOST_PATH, text('path'), trailPattern),
+      trails: either(HOST_PATH, trailPath, trailPattern),
       options: options(
         {
           USECHECKPOINTS: flag,
@@ -137,19 +151,22 @@ export const MANAGER_PARAMETERS = [
       ),
     },
   }),
-  parameter('PURGEOLDTASKS', MANAGER, 'planned', {
+  parameter('PURGEOLDTASKS', MANAGER, 'built', {
     summary: 'Deletes one-time groups that have finished or grown old.',
     syntax: {
       kind: groupKind,
       groups: groupPattern,
-      options: options({ AFTER: period, USESTOPSTATUS: flag }),
+      options: options(
+        { AFTER: period, USESTOPSTATUS: flag },
+        { needsOneOf: ['AFTER', 'USESTOPSTATUS'] },
+      ),
     },
   }),
-  variants('LAGREPORT', MANAGER, 'planned', {
+  variants('LAGREPORT', MANAGER, 'built', {
     summary: 'Sets the time between checks of lag.',
-    forms: { LAGREPORTMINUTES: { ms: minutes }, LAGREPORTHOURS: { ms: hours } },
+    forms: { LAGREPORTMINUTES: { ms: everyMinutes }, LAGREPORTHOURS: { ms: everyHours } },
   }),
-  variants('LAGINFO', MANAGER, 'planned', {
+  variants('LAGINFO', MANAGER, 'built', {
     summary: 'Sets the lag that is worth an event.',
     forms: {
       LAGINFOSECONDS: { ms: seconds },
@@ -157,7 +174,7 @@ export const MANAGER_PARAMETERS = [
       LAGINFOHOURS: { ms: hours },
     },
   }),
-  variants('LAGCRITICAL', MANAGER, 'planned', {
+  variants('LAGCRITICAL', MANAGER, 'built', {
     summary: 'Sets the lag that is worth a critical event.',
     forms: {
       LAGCRITICALSECONDS: { ms: seconds },
@@ -165,23 +182,23 @@ export const MANAGER_PARAMETERS = [
       LAGCRITICALHOURS: { ms: hours },
     },
   }),
-  variants('UPREPORT', MANAGER, 'planned', {
+  variants('UPREPORT', MANAGER, 'built', {
     summary: 'Raises an event at this interval for each group that runs.',
-    forms: { UPREPORTMINUTES: { ms: minutes }, UPREPORTHOURS: { ms: hours } },
+    forms: { UPREPORTMINUTES: { ms: everyMinutes }, UPREPORTHOURS: { ms: everyHours } },
   }),
-  variants('DOWNREPORT', MANAGER, 'planned', {
-    summary: 'Raises an event at this interval for each group that is down.',
-    forms: { DOWNREPORTMINUTES: { ms: minutes }, DOWNREPORTHOURS: { ms: hours } },
+  variants('DOWNREPORT', MANAGER, 'built', {
+    summary: 'Raises an event at this interval for each group that has abended.',
+    forms: { DOWNREPORTMINUTES: { ms: everyMinutes }, DOWNREPORTHOURS: { ms: everyHours } },
   }),
-  parameter('DOWNCRITICAL', MANAGER, 'planned', {
-    summary: 'Counts a group that stopped cleanly as critical too.',
+  parameter('DOWNCRITICAL', MANAGER, 'built', {
+    summary: 'Has DOWNREPORT tell of groups that stopped cleanly too, as critical.',
   }),
-  variants('THRESHOLD', MANAGER, 'planned', {
+  variants('THRESHOLD', MANAGER, 'built', {
     summary:
       'Warns when an Extract needs audit within this share of the oldest on disk or in dumps.',
     forms: { THRESHOLD: { percent }, NOTHRESHOLD: { percent: never } },
   }),
-  variants('DISKTHRESHOLD', MANAGER, 'planned', {
+  variants('DISKTHRESHOLD', MANAGER, 'built', {
     summary: 'Warns when an Extract needs audit within this share of the oldest on disk.',
     forms: { DISKTHRESHOLD: { percent }, NODISKTHRESHOLD: { percent: never } },
   }),

@@ -8,7 +8,7 @@ export { askOrClose } from './collectors.ts';
 export { linkKey, namedKey } from './enckeys.ts';
 export { openCommandLink, openHostLink } from './command-link.ts';
 export type { CommandStep } from './command-messages.ts';
-export { hostsOf } from './hosts.ts';
+export { hostsOf, reachableHost } from './hosts.ts';
 export { parseUserName, readCredential, SUPER_USER, UserKeys } from './user-keys.ts';
 export { aheadOfSourceMs, peerAheadMs } from './clocks.ts';
 export * from './collector-flags.ts';

@@ -1,7 +1,7 @@
 // What an Extract's parameters say of reading the audit.
 import { LAST_AUXILIARY, MASTER } from '@trailgate/nsk-emulator';
 import type { FileEntry, Statement } from '@trailgate/params';
-import { readGlobals } from '@trailgate/runtime';
+import { ignoresDumps, readGlobals } from '@trailgate/runtime';
 import type { Context } from '../../context.ts';
 import { refusal, refuseEach } from '../../refusal.ts';
 import { requireWholeRollbacks } from './rollbacks.ts';
@@ -86,7 +86,7 @@ export function auditOptionsOf(context: Context): AuditOptions {
     retryDelayMs: delay?.ms ?? DEFAULT_OPTIONS.retryDelayMs,
     ignoredTrails: ignoredTrails(statements),
     takesRollbacks: takesRollbacks(statements, entries),
-    readsDumps: readsDumps(statements),
+    readsDumps: readsDumps(context),
     keepsRestored: keepsRestoredAudit(context),
     waitsAtGaps: statements.some(({ name }) => name === 'OMITAUDITGAPCHECK'),
     tracesFiles: statements.some(({ name }) => name === 'TMFTRAILTRACE'),
@@ -94,8 +94,9 @@ export function auditOptionsOf(context: Context): AuditOptions {
 }
 
 /** NOPURGERESTORE, for which the group must be able to write the node's files. */
-export function keepsRestoredAudit({ node, group, statements }: Context): boolean {
-  if (group.source.kind !== 'audit' || !readsDumps(statements)) return false;
+export function keepsRestoredAudit(context: Context): boolean {
+  const { node, group, statements } = context;
+  if (group.source.kind !== 'audit' || !readsDumps(context)) return false;
   const all = [...readGlobals(node).statements, ...statements];
   return all.findLast((each) => each.name === 'PURGERESTORE')?.on === false;
 }
@@ -106,7 +107,8 @@ export function refuseAuditParameters({ group, statements }: Context): void {
   refuseEach(statements, FOR_AUDIT_ONLY, () => refusal(problem, 'Leave it out.'));
 }
 
-function readsDumps(statements: Parameters): boolean {
+function readsDumps({ node, statements }: Context): boolean {
+  if (ignoresDumps(node)) return false;
   return statements.findLast((each) => each.name === 'RESTORE')?.on ?? true;
 }
 

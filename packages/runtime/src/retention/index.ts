@@ -1,0 +1,2 @@
+export * from './dump-list.ts';
+export * from './remote-checkpoints.ts';
