@@ -31,7 +31,8 @@ async function runAsPrinted(t, page, homes) {
     for (const home of homes) await new TestNode(join(cwd, home)).killAll();
     rmSync(cwd, { recursive: true });
   });
-  const env = { ...process.env, PATH: `${resolve('node_modules/.bin')}:${process.env.PATH}` };
+  const PATH = `${resolve('node_modules/.bin')}:${process.env.PATH}`;
+  const env = { ...process.env, PATH, EXAMPLES: resolve('examples') };
   const { stdout } = await promisify(execFile)('bash', ['-ec', script], { cwd, env });
   const shown = blocksOf(text, 'text');
   t.ok(shown.length > 0);
@@ -40,6 +41,10 @@ async function runAsPrinted(t, page, homes) {
 
 t.test('the tutorial runs as printed, and prints what it shows', (t) =>
   runAsPrinted(t, 'docs/tutorial.md', ['ny', 'la']),
+);
+
+t.test('the guide to unaudited files replicates the teller as printed', (t) =>
+  runAsPrinted(t, 'docs/unaudited-files.md', ['ny', 'la']),
 );
 
 t.test('the page on loading data runs as printed, and prints what it shows', (t) =>

@@ -1,5 +1,5 @@
 import { makeChange } from '@trailgate/nsk-emulator';
-import { Loggers, MarkerHistory } from '@trailgate/runtime';
+import { MarkerHistory } from '@trailgate/runtime';
 import { LOG_START } from '@trailgate/trail-format';
 import t from 'tap';
 import { PriorityFollower } from '../../packages/logger/src/priority-follower.ts';
@@ -268,11 +268,10 @@ t.test('a marker goes to the Loggers that its prefix names, and on to Replicat',
   t.same(passers, ['GGSCI null', 'LOGGER $GGL01', 'LOGGER $GGL00', 'REPLICAT REP']);
 });
 
-t.test('a marker through a Logger carries a TACL command to its Replicat', async (t) => {
+t.test('a marker through a Logger carries a command to its Replicat', async (t) => {
   const rig = await LogRig.create(t);
-  await rig.run(open(1));
-  await rig.ggsci(`ADD MARKER LOGGER $GGL TACLCMD REPLICAT REP FUP DUP ${TARGET}, $DATA01.DST.EOD`);
-  await rig.deliver(open(2));
-  t.same(rig.rows('$DATA01.DST.EOD'), ['1,0.00,']);
-  t.equal(new Loggers(rig.node).queuedFor(LOG), 0);
+  await rig.ggsci('ADD MARKER LOGGER $GGL GROUPCMD REPLICAT REP CLOSEFILES');
+  await rig.deliver(open(1));
+  t.match(rig.report, /The targets are closed, as a marker asks/);
+  t.same(rig.rows(), ['1,0.00,']);
 });
