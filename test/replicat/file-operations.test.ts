@@ -91,8 +91,8 @@ t.test(
         'keeps records that the source has lost',
       ],
       ['replicat', `INSERTMISSINGUPDATES\nUPDATEINSERTS\n${MAP};`, 'the entry inserts nothing'],
-      ['replicat', `MAP SRC.*, TARGET ${TARGET};`, 'SRC.* may feed the target too'],
-      ['replicat', `${MAP};\nMAP WEST.A*, TARGET DST.*;`, 'WEST.ACCT may feed the target too'],
+      ['replicat', `MAP SRC.*, TARGET ${TARGET};`, 'src.* may feed the target too'],
+      ['replicat', `${MAP};\nMAP WEST.A*, TARGET DST.*;`, 'west.acct may feed the target too'],
       ['extract', `FILE ${SOURCE}, RANGE (1 OF 1);`, 'a filter feeds'],
       ['extract', `FILE SRC.*, TARGET ${SOURCE};`, 'SRC.* may feed the target too'],
     ]) {

@@ -16,3 +16,4 @@ export { covers, endOf, gapsIn, joinRanges, overlaps, sameBytes, within } from '
 export { inAlternatives, type RecordMap } from './record-map.ts';
 export type { Handling, LastError, SourceChange } from './row.ts';
 export { tokenNames, tokenValue } from './tokens.ts';
+export * from './tables/index.ts';

@@ -14,7 +14,9 @@ export class Mapper {
   private readonly shared: Shared;
 
   constructor(statements: readonly Statement[], context: MappingContext) {
+    const hasDatabase = statements.some(({ name }) => name === 'TARGETDB');
     this.shared = {
+      describeQuery: hasDatabase ? undefined : context.describeQuery?.bind(context),
       statements,
       context,
       layouts: new EntryLayouts(statements, context),
@@ -41,6 +43,11 @@ export class Mapper {
   /** Throws those of `compile`'s faults that show before any record, with its layout, has come. */
   check(entry: Entry, source: RecordDefinition, target = source): void {
     compileEntry({ entry, source, target, isTrial: true }, this.shared);
+  }
+
+  /** Under TARGETDB, queries are checked only once there is a connection to ask. */
+  describeQueriesBy(describe: NonNullable<MappingContext['describeQuery']>): void {
+    this.shared.describeQuery = describe;
   }
 
   /** For whatever else replaces bad data, so that the report counts that too. */

@@ -1,6 +1,7 @@
 import { finished } from 'node:stream/promises';
 import { Fault } from '@trailgate/diagnostics';
 import type { Client, ClientConfig } from 'pg';
+import { describeStatement, type Description } from './description.ts';
 import { connectingFault, statementFault } from './errors.ts';
 
 export interface DatabaseAddress {
@@ -25,6 +26,14 @@ export type Row = Readonly<Record<string, SqlValue>>;
 /** A Buffer is sent in its type's binary form, and a list as an array. */
 export type BoundValue = SqlValue | number | Buffer | readonly SqlValue[];
 
+export interface Outcome {
+  readonly rows: readonly (readonly SqlValue[])[];
+  /** How many rows it gave or changed. */
+  readonly count: number;
+}
+
+/** The server keeps each prepared statement's plan for as long as the session lasts. */
+const MOST_PREPARED = 2000;
 const CONNECT_TIMEOUT_MS = 15_000;
 const KEEP_ALIVE_MS = 15_000;
 
@@ -41,6 +50,8 @@ const SESSION_SETTINGS = `
 
 /** One session. Its methods throw a SqlError or a ConnectionLost. */
 export class Connection {
+  private readonly prepared = new Map<string, string>();
+
   private constructor(
     /** For streams. Pass what it throws through `faultOf`. */
     readonly client: Client,
@@ -81,6 +92,31 @@ export class Connection {
     return ([results].flat().at(-1)?.rows ?? []) as R[];
   }
 
+  /**
+   * Runs one statement. With an `edition` it is planned once, for all calls that give the same: so
+   * give another when what it speaks of has been redefined.
+   */
+  async execute(sql: string, values: readonly BoundValue[], edition?: string): Promise<Outcome> {
+    const name = edition === undefined ? undefined : this.nameOf(`${edition} ${sql}`);
+    const query = { name, text: sql, values: [...values], rowMode: 'array' as const };
+    const { rows, rowCount } = await this.guarded(this.client.query<SqlValue[]>(query));
+    return { rows, count: rowCount ?? 0 };
+  }
+
+  /** What a statement takes and gives. It is not run. */
+  async describe(sql: string): Promise<Description> {
+    const { parameters, fields } = await this.guarded(describeStatement(this.client, sql));
+    const { rows } = await this.execute('SELECT format_type(oid, -1) FROM unnest($1::oid[]) oid', [
+      [...parameters, ...fields.map(({ dataTypeID }) => dataTypeID)].map(String),
+    ]);
+    const types = rows.map(([type]) => type ?? '');
+    const columns = fields.map(({ name }, at) => ({
+      name,
+      sqlType: types[parameters.length + at] ?? '',
+    }));
+    return { parameterTypes: types.slice(0, parameters.length), columns };
+  }
+
   /** Runs a `COPY ... FROM STDIN`, and says how many rows it took. */
   async copyIn(sql: string, data: Buffer): Promise<number> {
     const { from } = await import('pg-copy-streams');
@@ -101,6 +137,13 @@ export class Connection {
   /** Breaks the connection off, so that a statement under way throws. */
   destroy(): void {
     this.client.connection.stream.destroy();
+  }
+
+  private nameOf(statement: string): string | undefined {
+    const { prepared } = this;
+    if (!prepared.has(statement) && prepared.size < MOST_PREPARED)
+      prepared.set(statement, `s${prepared.size}`);
+    return prepared.get(statement);
   }
 
   private async guarded<T>(running: Promise<T>): Promise<T> {

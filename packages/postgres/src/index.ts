@@ -7,6 +7,13 @@ export {
   type CatalogTable,
   type ListedTable,
 } from './catalog.ts';
-export { Connection, type DatabaseAddress, type Row, type SqlValue } from './connection.ts';
+export {
+  Connection,
+  type BoundValue,
+  type DatabaseAddress,
+  type Outcome,
+  type Row,
+  type SqlValue,
+} from './connection.ts';
 export { ConnectionLost, SqlError } from './errors.ts';
 export { quoteName, quoteText } from './quoting.ts';

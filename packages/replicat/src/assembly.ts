@@ -1,4 +1,5 @@
 import { QueryMemory } from '@trailgate/mapping';
+import { databaseOf } from '@trailgate/postgres';
 import {
   DiscardFile,
   FileEventWatch,
@@ -16,11 +17,13 @@ import { ExitStage } from './exit-stage.ts';
 import { FileStage } from './files/file-stage.ts';
 import { LoadStage } from './loads/load-stage.ts';
 import { Maps } from './maps.ts';
+import { PostgresTarget } from './postgres/postgres-target.ts';
 import { Replicat } from './replicat.ts';
 import { rulesFor } from './rules/table.ts';
 import { Signals } from './signals.ts';
 import { Span } from './span.ts';
 import { StatementLog } from './statement-log.ts';
+import type { Target } from './target.ts';
 
 /** Puts together the Replicat that a group's parameters describe, or says why it need not run. */
 export async function assembleReplicat(
@@ -28,6 +31,7 @@ export async function assembleReplicat(
 ): Promise<Replicat | string> {
   const span = new Span(context);
   const exit = await GroupExit.load(context);
+  const target = await openTarget(context);
   if (context.checksOnly) return PARAMETERS_CHECKED;
   const { node, group, groups, statements, journal, statistics } = context;
   const trail = await openGroupInput(context);
@@ -40,7 +44,6 @@ export async function assembleReplicat(
   const schedule = rollover && new Schedule(rollover.options, context.nowMs);
   const discards = new DiscardFile(node, group.name, discardFile, schedule);
   const answers = new QueryMemory();
-  const target = new EmulatorTarget(node, group.name);
 
   const hasWindow = maps.entries.some(
     ({ settings }) => settings.TMFEXCEPTIONS && !settings.AUDITREPS,
@@ -72,8 +75,17 @@ export async function assembleReplicat(
   if (group.source.kind === 'task') groups.record(group);
   const stored = await target.claim(groups.claimOf(group));
   const position = stored?.position ?? (await span.start(trail, group.start.through));
-  const commits = new Committer(equipment, context.halting, position);
+  const commits = new Committer(equipment, context, position);
   await commits.open(stored);
   await exit?.start();
   return new Replicat(equipment, commits, context);
+}
+
+/** It holds nothing open, and has written nothing, until it is claimed. */
+async function openTarget(context: GroupContext<'replicat'>): Promise<Target> {
+  const address = databaseOf(context);
+  if (!address) return new EmulatorTarget(context.node, context.group.name);
+  const target = new PostgresTarget(context, address);
+  await target.check();
+  return target;
 }

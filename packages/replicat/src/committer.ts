@@ -1,17 +1,20 @@
-import { crashPoint, type TrailBatch } from '@trailgate/runtime';
+import { Fault } from '@trailgate/diagnostics';
+import { crashPoint, type Life, type TrailBatch } from '@trailgate/runtime';
 import type { TrailEntry } from '@trailgate/trail-format';
 import { Delivery } from './delivery.ts';
 import type { Equipment } from './equipment.ts';
-import { Patience, Rejection } from './rejection.ts';
+import { CommitRefusal, Patience, pauseAfter, Rejection, Setback } from './rejection.ts';
 import type { Checkpoint, Position, TargetWork } from './target.ts';
 
 /** Makes every commit of a run, each with the position and the discards that go with it. */
 export class Committer {
   committedAtMs = 0;
+  /** What keeps the commit under way from being made, if anything does. */
+  obstacle: Fault | undefined;
 
   constructor(
     private readonly equipment: Equipment,
-    private readonly halting: AbortSignal,
+    private readonly life: Pick<Life, 'stopping' | 'halting'>,
     /** As the target holds it. */
     public position: Position,
   ) {}
@@ -47,9 +50,31 @@ export class Committer {
     try {
       while (rest) rest = await this.applySome(rest, patience);
     } catch (error) {
+      if (error instanceof CommitRefusal && rest) return this.halve(rest, error, patience);
       if (error instanceof Rejection && rest) await this.salvage(rest, error.change);
       throw error;
     }
+  }
+
+  /** Applies the batch as far as the transaction that is refused, and names that. */
+  private async halve(batch: TrailBatch, refusal: Fault, patience: Patience): Promise<void> {
+    const starts: TrailEntry['transaction'][] = [];
+    for await (const run of batch.changes()) {
+      for (const { transaction } of run)
+        if (transaction !== starts.at(-1)) starts.push(transaction);
+    }
+    const middle = starts[starts.length >> 1];
+    if (!middle) throw refusal;
+    const earlier = starts.length > 1 && batch.before(middle);
+    if (earlier) {
+      await this.apply(earlier, patience);
+      return this.apply(batch.from(middle), patience);
+    }
+    const { code, problem, details } = refusal;
+    throw new Fault(code, `cannot apply transaction ${middle.id}: ${problem}`, {
+      place: this.equipment.trail.describe(middle.start),
+      remedy: `${details.remedy ?? 'Bring the target into step with the source.'} It is rolled back, and START goes on from there.`,
+    });
   }
 
   private async salvage(batch: TrailBatch, rejected: TrailEntry): Promise<void> {
@@ -83,12 +108,35 @@ export class Committer {
     return next && batch.from(next);
   }
 
-  /** Stores what `work` does, and the position that it gives, if any. */
+  /** Stores what `work` does, and the position that it gives, if any. After a setback it runs again. */
   private async commit<Result extends { position: Position } | undefined>(
     work: (target: TargetWork) => Result | Promise<Result>,
     { isClosed }: { isClosed?: boolean } = {},
   ): Promise<Result> {
-    const { target, discards, answers, signals, exitStage } = this.equipment;
+    const { journal } = this.equipment;
+    for (let tries = 0; ; tries++) {
+      try {
+        const result = await this.attempt(work, isClosed);
+        if (this.obstacle) journal.print(['The target takes commits again.']);
+        this.obstacle = undefined;
+        return result;
+      } catch (error) {
+        if (error instanceof Setback || error instanceof CommitRefusal) this.settle('undone');
+        if (!(error instanceof Setback)) throw error;
+        const { fault } = error;
+        if (fault && fault.message !== this.obstacle?.message)
+          journal.warn(undefined, `${fault.message} Waiting to try again.`);
+        this.obstacle = fault ?? this.obstacle;
+        await pauseAfter(tries, this.life.stopping);
+      }
+    }
+  }
+
+  private async attempt<Result extends { position: Position } | undefined>(
+    work: (target: TargetWork) => Result | Promise<Result>,
+    isClosed: boolean | undefined,
+  ): Promise<Result> {
+    const { target, discards, answers, signals } = this.equipment;
     const { checkpoint, result } = await target.commit(async (open) => {
       try {
         const result = await work(open);
@@ -97,14 +145,19 @@ export class Committer {
         return { checkpoint: { position, ...marks, markers: signals.mark() }, result };
       } catch (error) {
         // Only here is it certain that the commit fails. After a later failure the next run decides.
-        for (const part of [discards, answers, signals]) part.settle('undone');
-        exitStage?.commitIsUndone();
+        this.settle('undone');
         throw error;
       }
-    }, this.halting);
-    for (const part of [discards, answers, signals]) part.settle('committed');
+    }, this.life.halting);
+    this.settle('committed');
     this.position = checkpoint.position;
     this.committedAtMs = Date.now();
     return result;
+  }
+
+  private settle(outcome: 'committed' | 'undone'): void {
+    const { discards, answers, signals, exitStage } = this.equipment;
+    for (const part of [discards, answers, signals]) part.settle(outcome);
+    if (outcome === 'undone') exitStage?.commitIsUndone();
   }
 }

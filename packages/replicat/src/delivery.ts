@@ -19,6 +19,7 @@ import type { Route } from './route.ts';
 import { HeldWrites } from './rules/held-writes.ts';
 import type { Next, Write } from './rules/rule.ts';
 import type { TargetWork } from './target.ts';
+import { WriteQueue } from './write-queue.ts';
 
 /**
  * The work of one commit. Writes queue up and go to the target in runs. One that it refuses, or that
@@ -31,13 +32,14 @@ export class Delivery {
   readonly news: (() => void)[] = [];
   readonly errors: ErrorResponses;
   readonly feeds: Feeds;
-  private readonly queue: Write[] = [];
+  private readonly queue: WriteQueue;
 
   constructor(
     private readonly equipment: Equipment,
     readonly target: TargetWork,
     readonly patience: Patience,
   ) {
+    this.queue = new WriteQueue(this);
     this.feeds = new Feeds(target, equipment.group);
     this.errors = new ErrorResponses(equipment, this);
   }
@@ -59,14 +61,14 @@ export class Delivery {
     batch: TrailBatch,
     endsBefore: (first: TrailEntry) => boolean,
   ): Promise<TrailEntry | undefined> {
-    const { held, feeds } = this;
-    const { maps, files, exitStage } = this.equipment;
-    maps.refresh();
+    const { held, feeds, queue } = this;
+    const { maps, files, exitStage, target } = this.equipment;
+    maps.refresh(target.catalogVersion);
     for await (const run of batch.changes()) {
       for (const change of run) {
         if (change.isFirst && !held.isEmpty) await held.transactionBegins(change);
         if (change.isFirst && held.isEmpty && endsBefore(change)) {
-          await this.flush();
+          await queue.flush();
           await feeds.save();
           return change;
         }
@@ -77,7 +79,7 @@ export class Delivery {
         }
         if (exitStage) await exitStage.before(change);
         if (isFileOperation(change)) {
-          await this.flush();
+          await queue.flush();
           await files.deliver(change, this, batch);
           continue;
         }
@@ -96,8 +98,9 @@ export class Delivery {
         if (change.isLast && !held.isEmpty) await held.transactionEnded();
         if (exitStage) await exitStage.after(change);
       }
-      await this.flush();
+      await queue.keepMoving();
     }
+    await queue.flush();
     await held.commitEnds();
     await feeds.save();
     return undefined;
@@ -136,11 +139,11 @@ export class Delivery {
   private async takeNotice(notice: TrailNotice, batch: TrailBatch): Promise<void> {
     const { body, transaction } = notice;
     if (body.kind !== 'load') return this.equipment.signals.heed(notice, batch);
-    await this.flush();
+    await this.queue.flush();
     await this.held.fileChanges(body.definition.name);
     try {
       await this.equipment.files.createFromTemplates({ ...body, op: 'insert' }, this);
-      for (const alternatives of this.equipment.maps.routesOf(body.definition)) {
+      for (const alternatives of await this.equipment.maps.routesOf(body.definition, this.target)) {
         // Any other gets none of the rows, so its target keeps what it has and needs every change.
         const route = alternatives.find(({ entry }) => entry.settings.GETINSERTS);
         if (route) await this.equipment.loads.begin(body, transaction, route, this);
@@ -155,7 +158,7 @@ export class Delivery {
   private async routesOf(change: TrailChange): Promise<Routes> {
     try {
       await this.equipment.files.createFromTemplates(change, this);
-      return this.equipment.maps.routesOf(change.definition);
+      return await this.equipment.maps.routesOf(change.definition, this.target);
     } catch (error) {
       throw error instanceof OpenFailure ? this.errors.cannotOpen(error, change) : error;
     }
@@ -176,7 +179,7 @@ export class Delivery {
 
   /** Delivers a change by one route, past the queue. Says whether the route takes it. */
   async deliverNow(route: Route, change: TrailChange, error?: LastError): Promise<boolean> {
-    await this.flush();
+    await this.queue.flush();
     const { queries } = route.map;
     if (queries) return new QueriedDelivery(this, route, queries).deliver(change, error);
     let writes: Write[];
@@ -201,14 +204,5 @@ export class Delivery {
       await put(made);
     }
     if (isIgnored) this.count(write, 'exitIgnore');
-  }
-
-  private async flush(): Promise<void> {
-    for (const waiting = this.queue.splice(0); waiting.length > 0;) {
-      const applied = waiting.splice(0, await this.target.applyAll(waiting));
-      for (const write of applied) this.count(write, write.edit.op);
-      const refused = waiting.shift();
-      if (refused) await this.write(refused);
-    }
   }
 }

@@ -1,7 +1,5 @@
 import { Fault } from '@trailgate/diagnostics';
-import type { ByteRange } from '@trailgate/layouts';
-import { sameBytes } from '@trailgate/mapping';
-import { RecordLocked } from '@trailgate/nsk-emulator';
+import { sameValues, type ByteRange } from '@trailgate/layouts';
 import type { GroupExit, Offer } from '@trailgate/runtime';
 import {
   isFileOperation,
@@ -10,7 +8,7 @@ import {
   type TrailChange,
   type TrailEntry,
 } from '@trailgate/trail-format';
-import { lastErrorOf, type Failure } from './errors/failure.ts';
+import { isLock, lastErrorOf, type Failure } from './errors/failure.ts';
 import { LOCK_RETRY, Rejection } from './rejection.ts';
 import type { Route } from './route.ts';
 import type { Write } from './rules/rule.ts';
@@ -46,7 +44,7 @@ export class ExitStage {
     const { route, change } = write;
     const fetch = (edit: Edit): Promise<Buffer | undefined> =>
       target.find({ route, edit }).catch((error: unknown) => {
-        const waits = error instanceof RecordLocked && !route.entry.options.DETECTLOCKS;
+        const waits = isLock(error) && !route.entry.options.DETECTLOCKS;
         throw waits ? new Rejection(change, error, LOCK_RETRY) : error;
       });
     const given = route.file.hasSyskey ? write.edit : { ...write.edit, syskey: undefined };
@@ -84,7 +82,8 @@ function rejecting(change: TrailEntry): (error: unknown) => never {
 function offerOf({ route, change, edit, handling }: Write): Offer {
   const { entry, map, finder } = route;
   const identity = identityOf(route);
-  const movesRecord = edit.before !== undefined && !sameBytes(edit.before, edit.image, identity);
+  const movesRecord =
+    edit.before !== undefined && !sameValues(route.file.layout, edit.before, edit.image, identity);
   return {
     ...{ entry, map, change, edit, identity },
     transaction: change.transaction,

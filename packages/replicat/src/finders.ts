@@ -1,9 +1,10 @@
 // How the records of a target are known: whose SYSKEYs they have, and what finds one again.
 import { didYouMean, Fault } from '@trailgate/diagnostics';
 import { keyColumns, type ByteRange, type Column } from '@trailgate/layouts';
-import type { RecordMap } from '@trailgate/mapping';
+import { mappingFault, type RecordMap } from '@trailgate/mapping';
 import type { AlternateKeyDefinition, FileDefinition } from '@trailgate/nsk-emulator';
 import type { MapEntry } from '@trailgate/params';
+import { displayValue } from '@trailgate/runtime';
 import type { RecordDefinition } from '@trailgate/trail-format';
 import { makesHistory } from './conversions.ts';
 import type { Finder } from './target.ts';
@@ -30,14 +31,14 @@ export function finderOf(pairing: Pairing): Finder {
   }
   const index = namedIndex(pairing);
   if (index) return byIndex(file, index);
-  if (!file.hasSyskey) return { by: 'key' };
+  if (file.key && !file.hasSyskey) return { by: 'key' };
 
   const unique = file.alternateKeys.find((key) => key.unique && !key.noUpdate);
   const hasSyskeys = map.setsSyskey || (source.hasSyskey === true && !numbersItself(pairing));
   // SQL prefers another path into an entry-sequenced table, where there is one.
   const prefersIndex =
     file.sql && file.type === 'entry-sequenced' && !entry.settings.FORCEUSESYSKEY;
-  if (hasSyskeys && !(unique && prefersIndex)) return { by: 'key' };
+  if (file.hasSyskey && hasSyskeys && !(unique && prefersIndex)) return { by: 'key' };
   return unique ? byIndex(file, unique) : { by: 'image' };
 }
 
@@ -58,7 +59,7 @@ function namedIndex({ entry, file }: Pairing): AlternateKeyDefinition | undefine
   const names = file.alternateKeys.map(({ name }) => name);
   throw new Fault('bad-map', `${file.name} has no alternate key "${USEALTKEY.value}"`, {
     place: USEALTKEY.place,
-    remedy: didYouMean(USEALTKEY.value, names) ?? 'FUP INFO with DETAIL lists its keys.',
+    remedy: didYouMean(USEALTKEY.value, names) ?? `It has ${names.join(', ') || 'none'}.`,
   });
 }
 
@@ -73,4 +74,23 @@ function byIndex({ layout }: FileDefinition, { name, ranges }: AlternateKeyDefin
     return fields.length > 0 ? fields : asText(range);
   });
   return { by: 'columns', columns, checksInserts: false };
+}
+
+export function describeColumns(columns: readonly Column[], record: Buffer): string {
+  return columns.map((column) => `${column.name}=${displayValue(column, record)}`).join(', ');
+}
+
+export function noIdentity({ name }: FileDefinition, op: string): Error {
+  const parameter = op === 'update' ? 'GETUPDATEBEFORES' : 'NOCOMPRESSDELETES';
+  const remedy = `Name KEYCOLS or USEALTKEY in the MAP, or give the Extract ${parameter}.`;
+  return mappingFault(`nothing tells which record of ${name} this ${op} is for`, undefined, remedy);
+}
+
+export function severalRecords(
+  { name }: FileDefinition,
+  columns: readonly Column[],
+  sought: Buffer,
+): Error {
+  const problem = `${name} has more than one record with ${describeColumns(columns, sought)}`;
+  return mappingFault(problem, undefined, 'Name columns in KEYCOLS that tell records apart.');
 }

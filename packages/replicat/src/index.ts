@@ -5,3 +5,7 @@ export { OpenFeed } from './loads/feeds.ts';
 export { Maps, OpenFailure } from './maps.ts';
 export type { Route } from './route.ts';
 export type { Checkpoint, Feed, Position, TargetOperation } from './target.ts';
+export { CheckpointRow } from './postgres/bookkeeping.ts';
+export { PostgresWork } from './postgres/postgres-work.ts';
+export { openSession } from './postgres/session.ts';
+export { describeTarget, type Table } from './postgres/table.ts';

@@ -15,6 +15,7 @@ import { makesHistory } from './conversions.ts';
 import type { Pairing } from './finders.ts';
 import { Route } from './route.ts';
 import type { Rule } from './rules/rule.ts';
+import type { TargetWork } from './target.ts';
 
 /** Each inner list gets a change once, by the first of its routes that takes it. */
 export type Routes = readonly (readonly Route[])[];
@@ -28,6 +29,8 @@ export class OpenFailure extends Error {
     super(fault.message);
   }
 }
+
+type Files = Pick<TargetWork, 'open'>;
 
 /** A Replicat's MAP entries: where each change in the trail goes. */
 export class Maps {
@@ -46,8 +49,7 @@ export class Maps {
   }
 
   /** Call it inside each commit, where no other process can change the files. */
-  refresh(): void {
-    const { version } = this.context.node.files.catalog;
+  refresh(version: number): void {
     if (version !== this.catalogVersion) this.routes.clear();
     this.catalogVersion = version;
   }
@@ -57,11 +59,10 @@ export class Maps {
     this.catalogVersion = undefined;
   }
 
-  /** The files that an entry may write to, or the name that it gives if none of them exists. */
-  targetsOf(entry: MapEntry): FileName[] {
+  /** Those of `names` that an entry may write to, or the name that it gives if none of them exists. */
+  targetsOf(entry: MapEntry, names: readonly FileName[]): FileName[] {
     const { node } = this.context;
     const pattern = entry.options.TARGET.value;
-    const names = node.files.catalog.all().map(({ name }) => name);
     const matching = names.filter((name) => matchesFile(pattern, withNode(node.name, name)));
     return matching.length > 0 ? matching : [pattern as string as FileName];
   }
@@ -77,9 +78,9 @@ export class Maps {
   }
 
   /** Throws an OpenFailure. */
-  routesOf(source: RecordDefinition): Routes {
+  async routesOf(source: RecordDefinition, files: Files): Promise<Routes> {
     let routes = this.routes.get(source);
-    if (!routes) this.routes.set(source, (routes = this.resolve(source)));
+    if (!routes) this.routes.set(source, (routes = await this.resolve(source, files)));
     return routes;
   }
 
@@ -102,11 +103,11 @@ export class Maps {
     return this.context.node.local(resolveTarget(options.TARGET.value, source));
   }
 
-  private resolve(source: RecordDefinition): Routes {
+  private async resolve(source: RecordDefinition, files: Files): Promise<Routes> {
     const routes: Route[] = [];
     for (const entry of this.entriesFor(source.name as FileName)) {
       const list = entry.options.EXCEPTIONSONLY ? routes.at(-1)?.exceptions : routes;
-      list?.push(this.open(entry, source));
+      list?.push(await this.open(entry, source, files));
     }
     if (routes.length === 0) {
       this.context.journal.print([`No MAP takes ${source.name}; its changes are passed over.`]);
@@ -120,10 +121,10 @@ export class Maps {
     return groups.map((group) => group.toSorted((a, b) => vagueness(a) - vagueness(b)));
   }
 
-  private open(entry: MapEntry, source: RecordDefinition): Route {
-    const { node, mapper, journal } = this.context;
+  private async open(entry: MapEntry, source: RecordDefinition, files: Files): Promise<Route> {
+    const { mapper, journal } = this.context;
     try {
-      const file = node.files.catalog.get(this.targetOf(entry, source.name as FileName));
+      const file = await files.open(this.targetOf(entry, source.name as FileName));
       if (file.audited && !entry.settings.AUDITREPS) {
         throw new FileError(75, file.name, 'It is audited, so NOAUDITREPS cannot write to it.');
       }

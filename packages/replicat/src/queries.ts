@@ -1,5 +1,6 @@
 // SQLEXEC: a route's queries run inside the commit, around the mapping of each of its records.
 import { Fault } from '@trailgate/diagnostics';
+import { hasTail } from '@trailgate/layouts';
 import { QUERY_FAILED, type Handling, type LastError, type QueryStage } from '@trailgate/mapping';
 import type { TrailChange } from '@trailgate/trail-format';
 import type { Delivery } from './delivery.ts';
@@ -46,8 +47,11 @@ export class QueriedDelivery {
     };
     try {
       const asking = stage.consult(change, change.transaction, handling, delivery.answers);
+      const { layout } = change.definition;
+      const isPadded = !(layout && hasTail(layout));
       let next = asking.next();
-      while (!next.done) next = asking.next(await delivery.target.query(next.value));
+      while (!next.done)
+        next = asking.next(await delivery.target.query({ ...next.value, isPadded }));
       const write = next.value && route.writeOf(change, next.value);
       if (!write) return { ...fate, isTaken: false };
       await delivery.offer(write, async (each) => {

@@ -1,4 +1,5 @@
-import type { Fault } from '@trailgate/diagnostics';
+import { setTimeout } from 'node:timers/promises';
+import { Fault } from '@trailgate/diagnostics';
 import type { TrailEntry } from '@trailgate/trail-format';
 import type { Position } from './target.ts';
 
@@ -27,6 +28,27 @@ export class Rejection extends Error {
   ) {
     super(fault.message);
   }
+}
+
+/** A commit is undone through no fault of its changes, such as by a lost connection. It is made again. */
+export class Setback extends Error {
+  /** With no `fault`, a target has only been redefined, and there is nothing to wait for. */
+  constructor(readonly fault?: Fault) {
+    super(fault?.message ?? 'a target has been redefined');
+  }
+}
+
+/** The target refuses a commit, and does not say for which change: a deferred constraint, say. */
+export class CommitRefusal extends Fault {}
+
+const LONGEST_PAUSE_MS = 2000;
+
+/** The first try again is at once, and later ones are ever further apart. Throws when told to stop. */
+export async function pauseAfter(earlierTries: number, stopping: AbortSignal): Promise<void> {
+  if (earlierTries === 0) return;
+  const delayMs = Math.min(LOCK_RETRY.delayMs * 2 ** (earlierTries - 1), LONGEST_PAUSE_MS);
+  await setTimeout(delayMs, undefined, { signal: stopping }).catch(() => undefined);
+  stopping.throwIfAborted();
 }
 
 /** How long each change has held Replicat up. */

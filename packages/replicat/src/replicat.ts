@@ -39,7 +39,11 @@ export class Replicat implements Worker {
   ) {}
 
   async run(): Promise<string | undefined> {
-    const running = this.applyTrail().finally(() => this.equipment.trail.close?.());
+    const { trail, target } = this.equipment;
+    const running = this.applyTrail().finally(() => {
+      trail.close?.();
+      return target.close?.();
+    });
     await (this.equipment.exitStage?.exit.stopAfter(running) ?? running);
     return this.outcome;
   }
@@ -55,9 +59,8 @@ export class Replicat implements Worker {
   }
 
   async status(): Promise<Reply<'status'>> {
-    const activity = this.rejection
-      ? `waiting: ${this.rejection.fault.problem}`
-      : 'reading its trail';
+    const obstacle = this.commits.obstacle ?? this.rejection?.fault;
+    const activity = obstacle ? `waiting: ${obstacle.problem}` : 'reading its trail';
     const reached = this.reader?.reached ?? this.commits.position;
     return { activity, reached, end: await this.equipment.trail.end() };
   }

@@ -53,10 +53,10 @@ export function replicatRequests(equipment: Equipment, latest: LatestCommit): Re
   };
 }
 
-export function collisionsReport({ maps, controls }: Equipment): string[] {
+export function collisionsReport({ maps, controls, target }: Equipment): string[] {
   const rows = maps.entries.flatMap((entry) =>
     maps
-      .targetsOf(entry)
+      .targetsOf(entry, target.fileNames())
       .map((name) => [
         `MAP ${entry.source} to ${name}`,
         controls.handlesCollisions({ entry, file: { name } }) ? 'On' : 'Off',
@@ -66,8 +66,8 @@ export function collisionsReport({ maps, controls }: Equipment): string[] {
 }
 
 /** A slip in the name would otherwise leave the operator sure of a switch that does nothing. */
-function requireTarget({ maps, controls }: Equipment, files: FilePattern): void {
-  const targets = maps.entries.flatMap((entry) => maps.targetsOf(entry));
+function requireTarget({ maps, controls, target }: Equipment, files: FilePattern): void {
+  const targets = maps.entries.flatMap((entry) => maps.targetsOf(entry, target.fileNames()));
   if (targets.some((name) => matchesFile(files, controls.qualified(name)))) return;
   throw new Fault('no-target', `no MAP has a target that matches ${files}`, {
     remedy: 'REPORT HANDLECOLLISIONS lists the targets.',

@@ -1,3 +1,4 @@
+import { hasTail, patchedRow } from '@trailgate/layouts';
 import { mappingFault, type Handling, type LastError, type RecordMap } from '@trailgate/mapping';
 import { patched, type FileDefinition } from '@trailgate/nsk-emulator';
 import type { MapEntry } from '@trailgate/params';
@@ -55,7 +56,13 @@ export class Route implements Destination {
   insertionOf({ change, edit, handling, isFromExit }: Write): Edit | undefined {
     const mapped = change.present ? undefined : this.edit(change, { ...handling, op: 'insert' });
     if (!mapped || !isFromExit) return mapped;
-    const image = edit.present ? patched(mapped.image, edit.image, edit.present) : edit.image;
+    const { layout } = this.file;
+    const image =
+      layout && hasTail(layout)
+        ? patchedRow(layout, mapped.image, edit.image)
+        : edit.present
+          ? patched(mapped.image, edit.image, edit.present)
+          : edit.image;
     return { op: 'insert', image, syskey: edit.syskey };
   }
 

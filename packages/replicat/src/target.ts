@@ -1,4 +1,4 @@
-import type { Column, FileName } from '@trailgate/layouts';
+import type { Column, FileName, Layout } from '@trailgate/layouts';
 import type { QueryCall, QueryMark, QueryOutcome } from '@trailgate/mapping';
 import type {
   AlterableAttributes,
@@ -34,13 +34,20 @@ export interface TargetOperation {
 
 /** Something to do to a whole file of the target. */
 export type FileAction =
-  | { readonly op: 'create'; readonly attributes: FileAttributes }
-  | ({ readonly file: FileDefinition } & (
-      | { readonly op: 'alter'; readonly changes: Partial<AlterableAttributes> }
-      | { readonly op: 'rename'; readonly name: FileName }
-      | { readonly op: 'purge' }
-      | ({ readonly op: 'purgedata' } & PurgeDataOptions)
-    ));
+  /** A database makes the new table `like` its template, if it has one. */
+  | { readonly op: 'create'; readonly attributes: FileAttributes; readonly like?: FileDefinition }
+  | ({ readonly file: FileDefinition } &
+      /** A database is told of the columns that are `added`, as the source declares them. */
+      (
+        | {
+            readonly op: 'alter';
+            readonly changes: Partial<AlterableAttributes>;
+            readonly added?: Layout;
+          }
+        | { readonly op: 'rename'; readonly name: FileName }
+        | { readonly op: 'purge' }
+        | ({ readonly op: 'purgedata' } & PurgeDataOptions)
+      ));
 
 export interface Position extends TrailCheckpoint {
   /** All so far was before BEGIN. After that nothing is passed over, whatever the source's clock does. */
@@ -67,6 +74,10 @@ export interface Feed {
 
 /** A target in the middle of one commit. An operation that it refuses has changed nothing. */
 export interface TargetWork {
+  /** How many bytes of records it likes `applyAll` to be given at a time. */
+  readonly runBytes: number;
+  /** As the commit has left it so far. Throws a FileError if there is none. */
+  open(name: FileName): Promise<FileDefinition>;
   /** Throws a Fault to refuse it. */
   apply(operation: TargetOperation): Promise<void>;
   /** Applies them in order up to the first that it refuses, and says how many that was. */
@@ -88,14 +99,19 @@ export interface TargetWork {
 
 /** Where Replicat applies changes, and keeps its position. */
 export interface Target {
+  /** Inside a commit, it has changed if a definition that `open` gave may be out of date. */
+  readonly catalogVersion: number;
+  fileNames(): readonly FileName[];
   /** Becomes the group's one writer here. Gives what its incarnation stored last. */
   claim(claim: Claim): Promise<Checkpoint | undefined>;
   /**
    * Makes all that `work` does durable, together with the checkpoint that it gives, or none of it.
-   * It throws what `work` throws, and the reason of `signal` if that is aborted.
+   * It throws what `work` throws, and the reason of `signal` if that is aborted. After a
+   * Setback or a CommitRefusal, too, it is certain that nothing was stored.
    */
   commit<Done extends { checkpoint: Checkpoint }>(
     work: (target: TargetWork) => Promise<Done>,
     signal: AbortSignal,
   ): Promise<Done>;
+  close?(): Promise<void>;
 }

@@ -151,7 +151,8 @@ export function faultsOfEntries(
         name: TARGET.value,
       });
     const template = entry.name === 'MAP' ? entry.options.CREATETEMPLATE : undefined;
-    if (template) log.attempt(template.place, () => node?.files.catalog.get(template.value));
+    if (template && !isTableName(template.value))
+      log.attempt(template.place, () => node?.files.catalog.get(template.value));
     log.attempt(entry.place, () => mapper.check(entry, source, target));
   }
   return log.faults;
@@ -198,7 +199,7 @@ function knownTarget(node: Node, entry: Entry, isAwaited: boolean): RecordDefini
     ? resolveTarget(pattern, sourceOf(entry))
     : parseFileName(pattern);
   if (entry.name === 'FILE') return renamedTarget(node, name);
-  return mayComeLater(entry) || followsFiles(entry) || isAwaited
+  return mayComeLater(entry) || isAwaited
     ? node.files.catalog.find(name)
     : node.files.catalog.get(name);
 }
@@ -209,7 +210,9 @@ function sourceOf({ source }: Entry): FileName {
 }
 
 /** Whether the entry reckons with a target that does not exist at the start. */
-function mayComeLater({ options, settings }: MapEntry): boolean {
+export function mayComeLater(entry: MapEntry): boolean {
+  const { options, settings } = entry;
+  if (followsFiles(entry)) return true;
   const rules = [
     ...settings.REPERROR.map(({ rule }) => rule),
     ...options.REPERROR.map(({ value }) => value),

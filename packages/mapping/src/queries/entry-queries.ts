@@ -18,6 +18,7 @@ export interface QuerySurroundings {
   readonly statements: readonly Statement[];
   readonly context: MappingContext;
   readonly incidents: Incidents;
+  describeQuery: MappingContext['describeQuery'];
 }
 
 /** Compiles the SQLEXEC clauses of one entry, and the names of their results. */
@@ -157,14 +158,14 @@ export class EntryQueries {
   }
 
   private queryOf(clause: Clause): Query {
-    const { statements, context } = this.shared;
+    const { statements, describeQuery } = this.shared;
     const options = clause.value;
     const [id, text] = [options.ID.value, options.QUERY.value];
     return {
       ...{ id, text, options },
       key: `${id} ${clausesOf(statements, id).indexOf(clause)}`,
       frequency: options.EXEC?.value ?? 'MAP',
-      shape: this.faults.attempt(options.QUERY.place, () => context.describeQuery?.({ id, text })),
+      shape: this.faults.attempt(options.QUERY.place, () => describeQuery?.({ id, text })),
     };
   }
 }

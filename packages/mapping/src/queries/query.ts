@@ -34,6 +34,8 @@ export interface Query extends QueryText {
 export interface QueryCall {
   readonly query: QueryText;
   readonly parameters: Readonly<Record<string, FieldInput | null>>;
+  /** They come from a Guardian record, in which spaces at the end of a text mean nothing. */
+  readonly isPadded?: boolean;
 }
 
 export interface QueryResult extends Pick<QueryShape, 'columns'> {

@@ -1,8 +1,23 @@
 // What a process does about an error.
-import { bracketed, fields, keywordOr, oneOf, optional } from '../syntax/combinators.ts';
+import {
+  after,
+  bracketed,
+  either,
+  fields,
+  keywordOr,
+  oneOf,
+  optional,
+} from '../syntax/combinators.ts';
 import { choice, flag, options } from '../syntax/options.ts';
 import { centiseconds, duration, seconds } from '../syntax/times.ts';
-import { count, errorNumber, integer, positiveCount, switchedOn } from '../syntax/values.ts';
+import {
+  count,
+  errorNumber,
+  integer,
+  matching,
+  positiveCount,
+  switchedOn,
+} from '../syntax/values.ts';
 import { EXTRACT, parameter, REPLICAT, toggle, variants } from './declaration.ts';
 
 const retries = {
@@ -13,10 +28,12 @@ const retries = {
 const DELAYS = ['DELAYSECS', 'DELAYCSECS'] as const;
 const retrying = options(retries, { exclusive: [DELAYS], nested: true });
 
+const sqlState = after('SQLSTATE', matching('state', /^[0-9A-Z]{5}$/));
+
 /** `(10, DISCARD)`: REPERROR as a parameter, and as an option of MAP. */
 export const errorRule = bracketed(
   fields({
-    error: keywordOr(['DEFAULT', 'DEFAULT2'], errorNumber),
+    error: keywordOr(['DEFAULT', 'DEFAULT2'], either(/SQLSTATE\b/iy, sqlState, errorNumber)),
     response: choice({
       ABEND: flag,
       DISCARD: flag,

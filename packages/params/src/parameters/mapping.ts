@@ -20,7 +20,7 @@ import {
   volumePattern,
 } from '../syntax/names.ts';
 import { built, choice, flag, options, repeatable, required } from '../syntax/options.ts';
-import { renamedPattern, sourcePattern, targetPattern } from '../syntax/table-names.ts';
+import { renamedPattern, sourcePattern, targetName, targetPattern } from '../syntax/table-names.ts';
 import { character, integer, matching, quoted, text, value } from '../syntax/values.ts';
 import { columnMap, filter, keyColumns, namedValues, query, range } from './clauses.ts';
 import { columnsByOperation, conflictRule } from './conflicts.ts';
@@ -104,7 +104,7 @@ const mapOptions = {
   ALTFILECHAR: built(integer('position', 2, 8)),
   COMPENSCRIBEMAPS: built(flag),
   NOCOMPENSCRIBEMAPS: built(flag),
-  CREATETEMPLATE: built(fileName),
+  CREATETEMPLATE: built(targetName),
   DEFERREDRESOLUTION: built(flag),
   DETECTLOCKS: built(flag),
   EXCEPTIONSONLY: built(flag),

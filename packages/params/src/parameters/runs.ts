@@ -78,11 +78,11 @@ export const RUN_PARAMETERS = [
   }),
   parameter('COBOLUSEREXIT', BOTH, 'built', { summary: 'Does the same as CUSEREXIT.' }),
   parameter('TALUSEREXIT', BOTH, 'built', { summary: 'Does the same as CUSEREXIT.' }),
-  parameter('SOURCEDB', EXTRACT, 'planned', {
+  parameter('SOURCEDB', EXTRACT, 'built', {
     summary: 'Captures the changes of a PostgreSQL database.',
     syntax: { url: connectionUrl },
   }),
-  parameter('TARGETDB', REPLICAT, 'planned', {
+  parameter('TARGETDB', REPLICAT, 'built', {
     summary: 'Applies changes to a PostgreSQL database.',
     syntax: { url: connectionUrl },
   }),

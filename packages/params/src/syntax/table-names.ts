@@ -1,9 +1,12 @@
 // Where a database's table may stand in place of a file. `CARD.TRAN` could be either.
 import { advised, Fault, placed } from '@trailgate/diagnostics';
 import {
+  hasWildcard,
   looksLikeTable,
+  parseFileName,
   parseFilePattern,
   parseTablePattern,
+  type FileName,
   type FilePattern,
 } from '@trailgate/layouts';
 import type { Syntax } from './combinators.ts';
@@ -15,14 +18,14 @@ const PART = `(?:"(?:[^"\\n]|"")+"|[^\\s,;()&!".]+)`;
 const WITH_QUOTES = new RegExp(`(?=[^\\s,;.]*\\.?")${PART}\\.${PART}`, 'y');
 
 /** A set of files or tables. `parse` says which it is. */
-export function filesOrTables(
-  parse: (text: string, context: Context) => FilePattern,
-): Syntax<FilePattern> {
-  const label = 'file set';
+export function filesOrTables<Name = FilePattern>(
+  parse: (text: string, context: Context) => Name,
+  label = 'file set',
+): Syntax<Name> {
   return {
     usage: `<${label}>`,
     read(scanner) {
-      const parseHere = (text: string): FilePattern => parse(text, scanner.context);
+      const parseHere = (text: string): Name => parse(text, scanner.context);
       const quoted = scanner.peek(WITH_QUOTES);
       if (quoted === undefined) return guardianName(label, parseHere).read(scanner);
       const { place } = scanner;
@@ -63,3 +66,10 @@ export const targetPattern = filesOrTables((text, { hasDatabase }) => {
     throw advised(error, 'For a table in PostgreSQL, put TARGETDB above the MAP.');
   }
 });
+
+/** One file of the target, or one table. */
+export const targetName = filesOrTables((text, { hasDatabase }) => {
+  if (!hasDatabase) return parseFileName(text);
+  if (hasWildcard(text)) throw new Fault('bad-name', `${text} names more than one table`);
+  return parseTablePattern(text) as string as FileName;
+}, 'file name');

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { Fault } from '@trailgate/diagnostics';
-import type { GroupName } from '@trailgate/layouts';
+import type { FileName, GroupName } from '@trailgate/layouts';
 import type { QueryCall, QueryOutcome } from '@trailgate/mapping';
 import type { Claim, FileDefinition, FileSystem, Node, Step } from '@trailgate/nsk-emulator';
 import { crashPoint, NodeQueries } from '@trailgate/runtime';
@@ -30,6 +30,14 @@ export class EmulatorTarget implements Target {
     this.queries = new NodeQueries(node.files);
   }
 
+  get catalogVersion(): number {
+    return this.node.files.catalog.version;
+  }
+
+  fileNames(): readonly FileName[] {
+    return this.node.files.catalog.all().map(({ name }) => name);
+  }
+
   claim(claim: Claim): Promise<Checkpoint | undefined> {
     const { holder, checkpoint } = this.node.files.checkpoints.claim<Checkpoint>(this.group, claim);
     this.epoch = holder.epoch;
@@ -55,6 +63,7 @@ export class EmulatorTarget implements Target {
 }
 
 class EmulatorWork implements TargetWork {
+  readonly runBytes = 0;
   private readonly editor: RecordEditor;
   private turnEndsAtMs = performance.now() + TURN_MS;
 
@@ -65,6 +74,11 @@ class EmulatorWork implements TargetWork {
     private readonly signal: AbortSignal,
   ) {
     this.editor = new RecordEditor(step);
+  }
+
+  async open(name: FileName): Promise<FileDefinition> {
+    await this.yieldIfDue();
+    return this.files.catalog.get(name);
   }
 
   async apply(operation: TargetOperation): Promise<void> {

@@ -10,7 +10,7 @@ import {
   type ScanOptions,
   type Transaction,
 } from '@trailgate/nsk-emulator';
-import { displayValue } from '@trailgate/runtime';
+import { describeColumns, noIdentity, severalRecords } from '../finders.ts';
 import type { TargetOperation } from '../target.ts';
 
 /** The primary key of the record, or nothing if it is certain that there is none. */
@@ -57,10 +57,7 @@ function onlyMatch(
   let found: Buffer | undefined;
   for (const { key, record } of transaction.scan(file, narrowestScan(file, columns, wanted))) {
     if (!sameBytes(record, wanted, columns)) continue;
-    if (found) {
-      const problem = `${file.name} has more than one record with ${describeColumns(columns, wanted)}`;
-      throw mappingFault(problem, undefined, 'Name columns in KEYCOLS that tell records apart.');
-    }
+    if (found) throw severalRecords(file, columns, wanted);
     found = Buffer.from(key);
   }
   return found;
@@ -115,14 +112,4 @@ function knownStart(key: readonly ByteRange[], columns: readonly Column[], wante
     }
   }
   return Buffer.from(bytes);
-}
-
-function describeColumns(columns: readonly Column[], record: Buffer): string {
-  return columns.map((column) => `${column.name}=${displayValue(column, record)}`).join(', ');
-}
-
-function noIdentity({ name }: FileDefinition, op: string): Error {
-  const parameter = op === 'update' ? 'GETUPDATEBEFORES' : 'NOCOMPRESSDELETES';
-  const remedy = `Name KEYCOLS or USEALTKEY in the MAP, or give the Extract ${parameter}.`;
-  return mappingFault(`nothing tells which record of ${name} this ${op} is for`, undefined, remedy);
 }

@@ -2,7 +2,7 @@
 import type { MapEntry } from '@trailgate/params';
 import type { Operation } from '@trailgate/trail-format';
 import type { Patience, Retry } from '../rejection.ts';
-import { numbersOf, type Failure } from './failure.ts';
+import { numbersOf, sqlStateOf, type Failure } from './failure.ts';
 
 type ErrorRule = MapEntry['options']['REPERROR'][number]['value'];
 export type Response = ErrorRule['response'];
@@ -15,7 +15,15 @@ export type RetryingResponse = Extract<
 export function responseTo({ route, change, fault }: Failure): Response | undefined {
   const { entry, file, exceptions } = route;
   const fits = (response: Response): boolean => suitsRecord(response, change.op);
-  const response = findResponse(entry, numbersOf(fault, file.sql !== undefined), fits);
+  const state = sqlStateOf(fault);
+  // One that is all digits may be written as a number.
+  const states =
+    state === undefined ? [] : [state, ...(/^\d+$/.test(state) ? [Number(state)] : [])];
+  const response = findResponse(
+    entry,
+    [...numbersOf(fault, file.sql !== undefined), ...states],
+    fits,
+  );
   if (response?.kind !== 'EXCEPTION' || exceptions.length > 0) return response;
   return rulesOf(entry).findLast(
     (rule) =>
@@ -26,7 +34,7 @@ export function responseTo({ route, change, fault }: Failure): Response | undefi
 /** A rule for the very number outranks a DEFAULT, and then the entry's own outranks one above it. */
 export function findResponse(
   entry: MapEntry,
-  numbers: readonly number[],
+  numbers: readonly (number | string)[],
   fits: (response: Response) => boolean,
 ): Response | undefined {
   const rules = rulesOf(entry).filter(({ response }) => fits(response));

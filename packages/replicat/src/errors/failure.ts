@@ -1,7 +1,7 @@
 // What went wrong with a record, and the numbers that the error goes by.
-import { Fault } from '@trailgate/diagnostics';
+import { Fault, type FaultDetails, type Place } from '@trailgate/diagnostics';
 import { MAPPING_EVENT, RaisedError, type LastError } from '@trailgate/mapping';
-import { FileError, SqlError } from '@trailgate/nsk-emulator';
+import { FileError, RecordLocked, SqlError } from '@trailgate/nsk-emulator';
 import type { TrailChange } from '@trailgate/trail-format';
 import type { Route } from '../route.ts';
 
@@ -12,18 +12,63 @@ export interface Failure {
   readonly fault: Fault;
 }
 
-const ROW_NOT_FOUND = 100;
+export const ROW_NOT_FOUND = 100;
 /** The guide knows a mapping error both by its event and by this. */
-const MAPPING_ERROR = -2;
+export const MAPPING_ERROR = -2;
+const GUARDIAN_ERRORS = [10, 11, 73];
+const SQL_STATES: Readonly<Record<number, string>> = { 10: '23505', 11: '02000', 73: '55P03' };
+
+/** PostgreSQL refuses a row, or a query for one. */
+export class DatabaseRefusal extends Fault {
+  /** @param numbers what SQL/MP calls the like of it, and then what a file does */
+  constructor(
+    readonly numbers: readonly [number, ...number[]],
+    readonly sqlState: string,
+    problem: string,
+    details: FaultDetails = {},
+  ) {
+    super('refused', problem, details);
+  }
+
+  override at(place: Place | string): DatabaseRefusal {
+    return new DatabaseRefusal(this.numbers, this.sqlState, this.placedProblem, {
+      ...this.details,
+      place,
+    });
+  }
+}
+
+/** The error that a file would give, if this is one of a file or the like of one. */
+export function guardianNumberOf(error: unknown): number | undefined {
+  if (error instanceof FileError) return error.error;
+  if (!(error instanceof DatabaseRefusal)) return undefined;
+  return error.numbers.find((number) => GUARDIAN_ERRORS.includes(number));
+}
+
+export function isLock(error: unknown): error is Fault {
+  return (
+    error instanceof RecordLocked ||
+    (error instanceof DatabaseRefusal && error.numbers.includes(73))
+  );
+}
+
+/** For REPERROR. A duplicate, a missing record and a lock have one wherever they are met. */
+export function sqlStateOf(fault: Fault): string | undefined {
+  return fault instanceof DatabaseRefusal
+    ? fault.sqlState
+    : SQL_STATES[guardianNumberOf(fault) ?? 0];
+}
 
 /** Whether it is about one record. No rule may pass over a full disk, say, or a bug. */
 export function isRecordError(error: unknown): error is Fault {
   if (error instanceof FileError || error instanceof SqlError) return true;
+  if (error instanceof DatabaseRefusal) return true;
   return error instanceof Fault && error.details.event === MAPPING_EVENT;
 }
 
 /** The one that the target's database would give comes first. */
-export function numbersOf(fault: Fault, isTable: boolean): [number, ...number[]] {
+export function numbersOf(fault: Fault, isTable: boolean): readonly [number, ...number[]] {
+  if (fault instanceof DatabaseRefusal) return fault.numbers;
   if (fault instanceof RaisedError) return [fault.error];
   if (fault instanceof SqlError) {
     return fault.cause instanceof FileError ? [fault.sqlcode, fault.cause.error] : [fault.sqlcode];
@@ -37,7 +82,7 @@ export function lastErrorOf({ route, change, fault }: Failure): LastError {
   return {
     op: change.op,
     number: numbersOf(fault, route.file.sql !== undefined)[0],
-    guardianNumber: fault instanceof FileError ? fault.error : undefined,
+    guardianNumber: guardianNumberOf(fault),
     message: fault.placedProblem,
   };
 }

@@ -1,5 +1,4 @@
 import { Fault, oneLine } from '@trailgate/diagnostics';
-import { RecordLocked } from '@trailgate/nsk-emulator';
 import { displayChange, formatTime } from '@trailgate/runtime';
 import type { TrailChange } from '@trailgate/trail-format';
 import type { Delivery } from '../delivery.ts';
@@ -9,7 +8,7 @@ import { LOCK_RETRY, Rejection, type Retry } from '../rejection.ts';
 import type { Route } from '../route.ts';
 import type { Write } from '../rules/rule.ts';
 import { findResponse, responseTo, retryUnder, type RetryingResponse } from './error-rules.ts';
-import { lastErrorOf, numbersOf, type Failure } from './failure.ts';
+import { isLock, lastErrorOf, numbersOf, type Failure } from './failure.ts';
 
 const PASSED_OVER = ['discard', 'ignore', 'exception'] as const;
 type PassedOver = (typeof PASSED_OVER)[number];
@@ -35,7 +34,7 @@ export class ErrorResponses {
 
   async respond(failure: Failure): Promise<void> {
     const { route, change, fault } = failure;
-    if (fault instanceof RecordLocked && !route.entry.options.DETECTLOCKS) {
+    if (isLock(fault) && !route.entry.options.DETECTLOCKS) {
       throw new Rejection(change, fault, LOCK_RETRY);
     }
     const response = responseTo(failure);

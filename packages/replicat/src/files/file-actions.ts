@@ -11,9 +11,9 @@ import { alteration, isAlike } from './alterations.ts';
 import type { Placement } from './placement.ts';
 
 /** What to do; or why the operation is not replicated; or nothing, if the target is in step as it is. */
-type Plan = FileAction | string | undefined;
+export type Plan = FileAction | string | undefined;
 
-interface Setting {
+export interface Setting {
   readonly entry: MapEntry;
   readonly target: FileName;
   readonly maps: Maps;
@@ -36,7 +36,7 @@ export function actionFor(operation: FileOperation, setting: Setting): Plan {
     case 'alter':
       return alteration(operation, entry, () => catalog.get(target), placement);
     case 'rename':
-      return renaming(operation, setting);
+      return renaming(operation, () => catalog.get(target), setting);
     case 'purge':
       return { op: 'purge', file: catalog.get(target) };
     case 'purgedata':
@@ -59,9 +59,11 @@ function creation({ definition }: FileOperation, setting: Setting): Plan {
   return { op: 'create', attributes };
 }
 
-function renaming(
+/** `open` is called only if the target is needed. */
+export function renaming(
   { definition, after }: FileOperation,
-  { entry, target, maps, catalog }: Setting,
+  open: () => FileDefinition,
+  { entry, target, maps }: Pick<Setting, 'entry' | 'target' | 'maps'>,
 ): Plan {
   const [before, successors] = [maps.mirrorsOf(definition.name), maps.mirrorsOf(after.name)];
   // Where other entries take the new name, they pair off in the order written.
@@ -70,7 +72,7 @@ function renaming(
   const successor = successors.includes(entry) ? entry : paired;
   if (!successor) return 'no MAP gives this target a new name';
   const name = maps.targetOf(successor, after.name);
-  return name === target ? undefined : { op: 'rename', file: catalog.get(target), name };
+  return name === target ? undefined : { op: 'rename', file: open(), name };
 }
 
 function emptying(

@@ -1,5 +1,5 @@
 import { Fault } from '@trailgate/diagnostics';
-import { FileError } from '@trailgate/nsk-emulator';
+import { FileError, type FileDefinition } from '@trailgate/nsk-emulator';
 import type { MapEntry } from '@trailgate/params';
 import {
   describeOperation,
@@ -14,11 +14,12 @@ import {
   type TrailBatch,
   type Verdict,
 } from '@trailgate/runtime';
-import type { FileName } from '@trailgate/layouts';
+import { isTableName, type FileName } from '@trailgate/layouts';
 import type { TrailChange, TrailFileOperation } from '@trailgate/trail-format';
 import { makesHistory } from '../conversions.ts';
 import type { Delivery } from '../delivery.ts';
 import { OpenFailure, type Maps } from '../maps.ts';
+import { tableActionFor } from '../postgres/table-actions.ts';
 import { Rejection } from '../rejection.ts';
 import { responseToFailure, type Reaction } from './failures.ts';
 import { actionFor } from './file-actions.ts';
@@ -66,10 +67,12 @@ export class FileStage {
         continue;
       try {
         const name = this.maps.targetOf(entry, source);
-        if (node.files.catalog.find(name)) continue;
-        const template = node.files.catalog.get(CREATETEMPLATE.value);
-        const attributes = fromTemplate(template, name, ALTFILECHAR?.value, node.files.catalog);
-        await delivery.target.operate({ op: 'create', attributes });
+        if (await existing(name, delivery)) continue;
+        const template = await delivery.target.open(CREATETEMPLATE.value);
+        const attributes = isTableName(name)
+          ? { ...template, name }
+          : fromTemplate(template, name, ALTFILECHAR?.value, node.files.catalog);
+        await delivery.target.operate({ op: 'create', attributes, like: template });
         this.maps.forget();
         if (entry.settings.SUPPRESSFILEOPMESSAGES) continue;
         const news = `${name} is created from the template ${template.name}.`;
@@ -150,7 +153,7 @@ export class FileStage {
     const { node, journal } = this.context;
     const { entry, target } = verdict;
     const { catalog } = node.files;
-    const file = catalog.find(target);
+    const file = await existing(target, delivery);
     const feed = file && (await delivery.feeds.open(file, operation.definition.name));
     // The load came after it. An alter is still wanted, since a load brings only records.
     if (operation.op !== 'alter' && feed && !feed.admits(operation.transaction)) {
@@ -163,15 +166,10 @@ export class FileStage {
       if (reaction === 'WARN') warnings.push(`${target} goes without ${lacked}. ${fault.message}`);
     };
     const placement = new Placement({ entry, target, maps, catalog, unavailable });
-    const action = actionFor(operation, {
-      entry,
-      target,
-      maps,
-      catalog,
-      placement,
-      safeguard,
-      warnings,
-    });
+    const setting = { entry, target, maps, catalog, placement, safeguard, warnings };
+    const action = isTableName(target)
+      ? tableActionFor(operation, file, setting)
+      : actionFor(operation, setting);
     if (typeof action === 'string') return this.withhold(operation, verdict, action, delivery);
     if (!action) return;
     await delivery.target.operate(action);
@@ -218,4 +216,13 @@ export class FileStage {
 
 function labelOf({ definition }: TrailFileOperation, target: FileName): string {
   return `From ${definition.name} to ${target}`;
+}
+
+async function existing(name: FileName, { target }: Delivery): Promise<FileDefinition | undefined> {
+  try {
+    return await target.open(name);
+  } catch (error) {
+    if (error instanceof FileError) return undefined;
+    throw error;
+  }
 }

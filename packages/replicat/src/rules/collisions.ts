@@ -1,4 +1,4 @@
-import { sameBytes } from '@trailgate/mapping';
+import { sameValues } from '@trailgate/layouts';
 import type { Edit } from '@trailgate/trail-format';
 import type { Controls } from '../controls.ts';
 import { collisionOf, isDuplicate, type Next, type Rule, type Write } from './rule.ts';
@@ -45,5 +45,5 @@ async function mendMissing(write: Write, next: Next, handlesAll: boolean): Promi
 function movesRecord({ route: { file, finder }, edit: { before, image } }: Write): boolean {
   const identity =
     finder.by === 'columns' ? finder.columns : file.key && !file.hasSyskey && [file.key];
-  return before !== undefined && !!identity && !sameBytes(before, image, identity);
+  return before !== undefined && !!identity && !sameValues(file.layout, before, image, identity);
 }

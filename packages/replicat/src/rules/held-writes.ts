@@ -1,5 +1,6 @@
 // TMFEXCEPTIONS and REVERSEWINDOWSECS: changes to one record that were logged in the wrong order.
 import type { Fault } from '@trailgate/diagnostics';
+import { hasTail, keyColumns, spellingOf } from '@trailgate/layouts';
 import { keyOf } from '@trailgate/nsk-emulator';
 import type { StatementOf } from '@trailgate/params';
 import type { TrailEntry } from '@trailgate/trail-format';
@@ -109,6 +110,15 @@ export class HeldWrites {
 
 function identityOf({ route: { file, finder }, edit: { image, before, syskey } }: Write): string {
   const record = before ?? image;
+  if (file.layout && hasTail(file.layout)) {
+    const key =
+      finder.by === 'key' && file.key ? keyColumns(file.layout, file.key) : file.layout.fields;
+    const columns = finder.by === 'columns' ? finder.columns : key;
+    return JSON.stringify([
+      file.name,
+      ...columns.map((each) => spellingOf(record, each)?.toString()),
+    ]);
+  }
   const parts =
     finder.by === 'columns'
       ? finder.columns.map(({ offset, sizeBytes }) => record.subarray(offset, offset + sizeBytes))

@@ -1,8 +1,8 @@
 import type { Fault } from '@trailgate/diagnostics';
 import type { Handling } from '@trailgate/mapping';
-import { FileError } from '@trailgate/nsk-emulator';
 import type { TrailChange } from '@trailgate/trail-format';
 import type { Delivery } from '../delivery.ts';
+import { guardianNumberOf } from '../errors/failure.ts';
 import type { Route } from '../route.ts';
 import type { TargetOperation } from '../target.ts';
 
@@ -39,9 +39,9 @@ export async function collisionOf(write: Write, next: Next): Promise<Fault | und
 }
 
 export function isDuplicate(error: unknown): boolean {
-  return error instanceof FileError && error.error === 10;
+  return guardianNumberOf(error) === 10;
 }
 
 export function isMissing(error: unknown): boolean {
-  return error instanceof FileError && error.error === 11;
+  return guardianNumberOf(error) === 11;
 }

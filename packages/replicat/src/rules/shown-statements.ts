@@ -1,9 +1,11 @@
 // SHOWSYNTAX: each write, as the SQL that would make it.
 import {
   compileReader,
+  hasTail,
   Invalid,
   keyColumns,
   leafColumns,
+  spellingOf,
   type ByteRange,
   type Column,
   type Layout,
@@ -74,6 +76,10 @@ class Statements {
 
   /** What no whole column holds is shown as bytes. */
   private valuesOf(record: Buffer, present: readonly ByteRange[] | undefined): Pair[] {
+    if (this.columns && this.layout && hasTail(this.layout)) {
+      const held = this.columns.filter((column) => spellingOf(record, column) !== undefined);
+      return held.map((column) => pairOf(column, record));
+    }
     const known = present ?? [{ offset: 0, sizeBytes: record.length }];
     if (!this.columns) return known.map((range) => bytesOf(range, record));
     return this.columns.flatMap((column) =>

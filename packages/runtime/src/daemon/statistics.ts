@@ -120,6 +120,7 @@ function calendarStartMs(period: Period, nowMs: number): number {
 
 /** Whether a route comes from one of these files, or leads to one. */
 export function routeTouches(route: string, files: FilePattern): boolean {
-  const names = (route.match(/[\\$]\S+/g) ?? []) as FileName[];
+  const names = (route.match(/(?:"[^"]*"|[^\s".])+(?:\.(?:"[^"]*"|[^\s".])+)+/g) ??
+    []) as FileName[];
   return names.some((name) => matchesFile(files, name));
 }

@@ -64,7 +64,8 @@ export function checkDraft(
   const { file, op, image, present } = draft;
   const { name } = file.definition;
   const mostBytes = Math.max(file.layout?.sizeBytes ?? 0, file.local?.recordSizeBytes ?? 0);
-  if (image.length > Math.max(mostBytes || LIMITS.recordBytes, given?.image.length ?? 0)) {
+  const roomBytes = Math.max(mostBytes || LIMITS.recordBytes, given?.image.length ?? 0);
+  if (image.length > roomBytes && !file.rowLayout) {
     throw spoilt(
       `it has ${image.length} bytes, and ${name} takes ${mostBytes || LIMITS.recordBytes}`,
     );

@@ -2,6 +2,7 @@ import {
   compileReader,
   compileWriter,
   defaultRecord,
+  hasTail,
   leafColumns,
   requireColumn,
   type Column,
@@ -26,6 +27,8 @@ export class ExitFile {
   readonly redefinitions: readonly Column[];
   readonly columnNames: readonly string[];
   readonly isTable: boolean;
+  /** The layout, if it is a database's: its values then have no fixed place or length. */
+  readonly rowLayout: Layout | undefined;
   readonly defaults: Buffer;
   private readonly named = new Map<string, ExitColumn>();
 
@@ -43,6 +46,7 @@ export class ExitFile {
     const all = layout ? leafColumns(layout, { redefinitions: true }) : [];
     this.redefinitions = all.filter(({ name }) => !plain.has(name));
     this.isTable = layout !== undefined && isTable(layout);
+    this.rowLayout = layout && hasTail(layout) ? layout : undefined;
     this.defaults = layout ? defaultRecord(layout) : Buffer.alloc(0);
   }
 

@@ -5,7 +5,11 @@ import {
   formatValue,
   Invalid,
   nameParts,
+  patchedRow,
+  presentIn,
+  RecordDraft,
   SPACE,
+  spellingOf,
   typeOf,
   type ByteRange,
   type FieldInput,
@@ -98,6 +102,7 @@ export class ExitRecord implements api.ExitRecord {
   has(id: ColumnId): boolean {
     const { file, image, present } = this.#draft;
     const column = file.column(id);
+    if (file.rowLayout) return spellingOf(image, column) !== undefined;
     return present
       ? present.some((range) => overlaps(range, column))
       : column.offset < image.length;
@@ -115,7 +120,12 @@ export class ExitRecord implements api.ExitRecord {
   }
 
   getBytes(id: ColumnId): Uint8Array | undefined {
-    const column = this.#draft.file.column(id);
+    const { file, image } = this.#draft;
+    const column = file.column(id);
+    if (file.rowLayout) {
+      const spelling = spellingOf(image, column);
+      return spelling ? plain(spelling) : undefined;
+    }
     return this.#isReadable(id) ? this.bytes.subarray(column.offset, endOf(column)) : undefined;
   }
 
@@ -153,7 +163,7 @@ export class RecordBuffer extends ExitRecord implements api.RecordBuffer {
   }
 
   override set bytes(bytes: Uint8Array) {
-    changeable(this.#draft).image = copyOf(bytes);
+    asBytes(this.#draft).image = copyOf(bytes);
   }
 
   override get syskey(): bigint | undefined {
@@ -168,6 +178,15 @@ export class RecordBuffer extends ExitRecord implements api.RecordBuffer {
   set(id: ColumnId, value: unknown): void {
     const draft = changeable(this.#draft);
     const column = draft.file.column(id);
+    const { rowLayout } = draft.file;
+    if (rowLayout) {
+      const change = new RecordDraft();
+      const head = change.start(Buffer.alloc(rowLayout.sizeBytes));
+      refusingAs('INVALID_PARAM', () => column.write(head, inputOf(value, column)));
+      draft.image = isolated(patchedRow(rowLayout, draft.image, change.finish()));
+      draft.present &&= presentIn(rowLayout, draft.image);
+      return;
+    }
     const image = this.#reaching(column);
     refusingAs('INVALID_PARAM', () => column.write(image, inputOf(value, column)));
     draft.image = image;
@@ -181,14 +200,14 @@ export class RecordBuffer extends ExitRecord implements api.RecordBuffer {
   }
 
   compress(ids?: readonly ColumnId[]): Uint8Array {
-    const draft = changeable(this.#draft);
+    const draft = asBytes(this.#draft);
     const kept = ids?.map((id) => draft.file.column(id));
     if (kept) draft.present = joinRanges(kept.filter((column) => holds(draft, column)));
     return plain(compressedForm(draft));
   }
 
   decompress(compressed: Uint8Array): void {
-    const draft = changeable(this.#draft);
+    const draft = asBytes(this.#draft);
     const { image, present = [] } = fromCompressedForm(draft.file, copyOf(compressed));
     draft.image = image;
     draft.present = covers(present, { offset: 0, sizeBytes: image.length }) ? undefined : present;
@@ -210,6 +229,14 @@ export class RecordBuffer extends ExitRecord implements api.RecordBuffer {
   }
 }
 
+/** The draft, for an exit to rework as a run of bytes. */
+function asBytes(draft: Draft): Draft {
+  if (!draft.file.rowLayout) return changeable(draft);
+  const problem =
+    'A row of PostgreSQL has no fixed places. Change it a column at a time, with set.';
+  throw new FunctionError('INVALID_CONTEXT', problem);
+}
+
 /** The same bytes, as the type that is promised: a Buffer's `slice` would make no copy. */
 function plain({ buffer, byteOffset, length }: Buffer): Uint8Array {
   return new Uint8Array(buffer, byteOffset, length);
@@ -223,6 +250,8 @@ function copyOf(bytes: unknown): Buffer {
 function inputOf(value: unknown, { field }: ExitColumn): FieldInput | null {
   if (value === null || typeof value === 'string') return value;
   if (value instanceof Uint8Array) return isolated(value);
-  const isFloat = typeof value === 'number' && typeOf(field).kind === 'float';
+  const type = typeOf(field);
+  const kind = type.kind === 'unbounded' ? type.form : type.kind;
+  const isFloat = typeof value === 'number' && ['float', 'real', 'double'].includes(kind);
   return isFloat ? value : ExitDecimal.exact(value);
 }

@@ -1,10 +1,4 @@
-import {
-  matchesWildcard,
-  nameParts,
-  starredPart,
-  withoutNode,
-  type FileName,
-} from '@trailgate/layouts';
+import { hasWildcard, matchesFile, type FileName } from '@trailgate/layouts';
 import { callsUserExit, type Entry } from '@trailgate/mapping';
 import { parseParameters, type Statement } from '@trailgate/params';
 import type { FileOperation } from '@trailgate/trail-format';
@@ -12,6 +6,7 @@ import type { GroupContext } from '../daemon/group-context.ts';
 import { parameterHost } from '../parameter-files.ts';
 import { titleOf } from '../registry/groups.ts';
 import { readTextFile } from '../text-files.ts';
+import { mayBeOneDatabase, sourcesFeeding } from './feeders.ts';
 import { toggleOf } from './kinds.ts';
 
 type Context = Pick<GroupContext<'extract'>, 'node' | 'group' | 'groups'> & {
@@ -84,7 +79,7 @@ export class Safeguard {
 
   private otherFeeder(entry: Entry, source: FileName, target: FileName): string | undefined {
     const sources = this.entries.flatMap((each) => sourcesFeeding(each, target) ?? []);
-    const other = sources.find((each) => each !== withoutNode(source));
+    const other = sources.find((each) => hasWildcard(each) || !matchesFile(each, source));
     if (other) return `${other} may feed the target too`;
     if (entry.name === 'FILE') return undefined;
     const { node, group, groups } = this.context;
@@ -96,7 +91,9 @@ export class Safeguard {
         program: 'replicat',
         host: parameterHost(node),
       } as const;
-      const maps = parseParameters(text, origin).statements.filter((each) => each.name === 'MAP');
+      const { statements } = parseParameters(text, origin);
+      if (!mayBeOneDatabase(statements, this.context.statements)) continue;
+      const maps = statements.filter((each) => each.name === 'MAP');
       if (maps.some((map) => sourcesFeeding(map, target))) {
         return `${titleOf(neighbour)} may feed the target too`;
       }
@@ -110,21 +107,4 @@ function keepsOldRecords(entry: Entry): boolean {
     entry.settings;
   if (entry.name === 'MAP' && entry.options.INSERTALLRECORDS) return true;
   return !GETDELETES || INSERTALLRECORDS || INSERTDELETES || INSERTUPDATES || UPDATEDELETES;
-}
-
-/** The files that an entry would deliver to `target`, if any: a name or a wildcard, with no node. */
-function sourcesFeeding(entry: Entry, target: FileName): string | undefined {
-  const partsOf = (name: string): string[] => {
-    const { volume, subvolume, file } = nameParts(name);
-    return [volume.replace('$', ''), subvolume, file];
-  };
-  const naming = (entry.name === 'FILE' && entry.options.TARGETNAME) || entry.options.TARGET;
-  const [from, to] = [partsOf(entry.source), partsOf(naming?.value ?? '$*.*.*')];
-  const parts = partsOf(target).map((part, at) => {
-    const [wanted = '', made = ''] = [from[at], to[at]];
-    if (!made.includes('*')) return made === part ? wanted : undefined;
-    const original = starredPart(made, part);
-    return original && matchesWildcard(wanted, original) ? original : undefined;
-  });
-  return parts.includes(undefined) ? undefined : `$${parts.join('.')}`;
 }

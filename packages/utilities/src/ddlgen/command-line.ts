@@ -1,8 +1,7 @@
 import { didYouMean } from '@trailgate/diagnostics';
+import { SWITCHES, TEMPLATES, wordsOf, type Template } from '@trailgate/mapping';
 import { HOME_OPTION, UsageFault } from '@trailgate/runtime';
 import type { Argv, InferredOptionTypes, Options } from 'yargs';
-import { SWITCHES, wordsOf, type Template } from './template.ts';
-import { TEMPLATES } from './templates.ts';
 
 const TEXT = { type: 'string', requiresArg: true } as const;
 const LIST = { ...TEXT, array: true, default: [] as string[] } as const;

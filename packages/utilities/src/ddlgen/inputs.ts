@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { decodeText, didYouMean, Fault, placed } from '@trailgate/diagnostics';
 import { parseFileName, parseSubvolumeName } from '@trailgate/layouts';
+import { parseTemplate, TEMPLATES, type Template } from '@trailgate/mapping';
 import { Node } from '@trailgate/nsk-emulator';
 import { homeOf, inputName, readTextFile, readWholeInput, UsageFault } from '@trailgate/runtime';
 import { filesNamed } from '../defgen/tables.ts';
@@ -14,8 +15,6 @@ import {
   keyOf,
   type Source,
 } from './sources.ts';
-import { parseTemplate, type Template } from './template.ts';
-import { TEMPLATES } from './templates.ts';
 
 const GUARDIAN_NAME = /^(?:\\\w+\.)?(?:\$\w+\.)?(?:[A-Z][A-Z\d]{0,7}\.)?[A-Z][A-Z\d]{0,7}$/i;
 

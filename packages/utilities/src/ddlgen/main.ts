@@ -1,10 +1,10 @@
 import { parseFileName } from '@trailgate/layouts';
+import { TEMPLATES } from '@trailgate/mapping';
 import { Node } from '@trailgate/nsk-emulator';
 import { counted, homeOf, runProgram, writeTextFile } from '@trailgate/runtime';
 import { parseCommandLine, parseSwitches, parseVariables } from './command-line.ts';
 import { readSources, readTemplate, readText } from './inputs.ts';
 import { writeScript } from './script.ts';
-import { TEMPLATES } from './templates.ts';
 
 await runProgram('ddlgen', async (commandLine) => {
   const flags = await parseCommandLine(commandLine, readText);

@@ -1,9 +1,8 @@
 // Fills a template's statements in.
 import { Fault, oneLine, placed } from '@trailgate/diagnostics';
 import { parseFileName, parseSubvolumeName } from '@trailgate/layouts';
+import { designTable, nameIn, type TableDesign, type Template } from '@trailgate/mapping';
 import type { Source } from './sources.ts';
-import { designTable, nameIn, type TableDesign } from './table-design.ts';
-import type { Template } from './template.ts';
 
 export interface Naming {
   readonly schema: string | undefined;

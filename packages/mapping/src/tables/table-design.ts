@@ -9,13 +9,22 @@ import {
   sqlArrays,
   sqlColumns,
   typeOf,
+  type ByteRange,
   type Column,
+  type Layout,
   type SqlColumn,
 } from '@trailgate/layouts';
-import { covers, joinRanges, overlaps } from '@trailgate/mapping';
+import { covers, joinRanges, overlaps } from '../ranges.ts';
 import { chooseType, wishesOf, type Wish } from './column-types.ts';
-import type { Source } from './sources.ts';
 import type { Template } from './template.ts';
+
+/** The records that a table is to take. */
+interface Source {
+  readonly layout: Layout;
+  /** The bytes of their key, in order. */
+  readonly key: readonly ByteRange[];
+  readonly hasSyskey: boolean;
+}
 
 export interface TableColumn {
   readonly name: string;

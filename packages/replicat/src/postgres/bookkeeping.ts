@@ -1,0 +1,149 @@
+// Replicat's own two tables in the target database, which commit with the rows that they speak of.
+import { advised, Fault } from '@trailgate/diagnostics';
+import type { GroupName, NodeName } from '@trailgate/layouts';
+import { admit, checkEpoch, type Claim, type Tenure } from '@trailgate/nsk-emulator';
+import { OWN_SCHEMA, quoteText, SqlError, type Connection } from '@trailgate/postgres';
+import type { Checkpoint } from '../target.ts';
+
+const FORMAT = 1;
+const CHECKPOINTS = `${OWN_SCHEMA}.checkpoints`;
+export const FEEDS = `${OWN_SCHEMA}.feeds`;
+
+const TABLES = `
+  CREATE TABLE IF NOT EXISTS ${CHECKPOINTS} (
+    node_id text, group_name text, PRIMARY KEY (node_id, group_name),
+    node_name text NOT NULL,
+    format integer NOT NULL,
+    holder json,
+    session text,
+    commits bigint NOT NULL DEFAULT 0,
+    checkpoint json,
+    committed_at timestamptz) WITH (fillfactor = 10);
+  CREATE TABLE IF NOT EXISTS ${FEEDS} (
+    target regclass, source text, part text, PRIMARY KEY (target, source, part),
+    state json NOT NULL) WITH (fillfactor = 50)`;
+
+/** With its start, since the server uses a process id again. */
+const SESSION = `pid || ' ' || extract(epoch FROM backend_start)`;
+
+export interface Stored {
+  readonly tenure: Tenure<Checkpoint> | undefined;
+  /** How many commits have been made under this name, by any run. */
+  readonly commits: number;
+}
+
+export interface Held extends Stored {
+  readonly tenure: Tenure<Checkpoint>;
+}
+
+/** One group's row: who may write, and how far it has come. */
+export class CheckpointRow {
+  private readonly where: string;
+
+  constructor(
+    private readonly node: { readonly id: string; readonly name: NodeName },
+    private readonly group: GroupName,
+  ) {
+    this.where = `node_id = ${quoteText(node.id)} AND group_name = ${quoteText(group)}`;
+  }
+
+  /** What the last commit stored. */
+  async read(connection: Connection): Promise<Stored> {
+    if (!(await hasTables(connection))) return { tenure: undefined, commits: 0 };
+    return this.select(connection, '', '');
+  }
+
+  /** Begins a transaction that no Extract takes for an application's, between two of the group's commits. */
+  begin(connection: Connection): Promise<Stored> {
+    const opening = `BEGIN ISOLATION LEVEL READ COMMITTED;
+      SELECT pg_logical_emit_message(true, 'trailgate', ${quoteText(this.group)})
+      WHERE current_setting('wal_level') = 'logical';`;
+    return this.select(connection, opening, 'FOR UPDATE');
+  }
+
+  /** Makes this session the group's one writer. A claim with an epoch goes on with a run's tenure. */
+  async claim(connection: Connection, claim: Claim): Promise<Held> {
+    if (claim.epoch === undefined) await this.create(connection);
+    const what = this.describe(connection);
+    // Before anything else, so that a run which is fenced does the one after it no harm.
+    admit(claim, (await this.read(connection)).tenure, what);
+    // A session that was cut off may linger, with the row locked and a commit undecided.
+    await connection.query(`
+      SELECT pg_terminate_backend(pid) FROM pg_stat_activity, ${CHECKPOINTS}
+      WHERE ${this.where} AND session = ${SESSION} AND pid <> pg_backend_pid()`);
+    const { tenure: current, commits } = await this.begin(connection);
+    const tenure = admit(claim, current, what);
+    await connection.query(
+      `UPDATE ${CHECKPOINTS} SET holder = $1, checkpoint = $2,
+        session = (SELECT ${SESSION} FROM pg_stat_activity WHERE pid = pg_backend_pid())
+      WHERE ${this.where}`,
+      [JSON.stringify(tenure.holder), tenure.checkpoint ? JSON.stringify(tenure.checkpoint) : null],
+    );
+    await connection.query('COMMIT');
+    return { tenure, commits };
+  }
+
+  /** Begins a commit of the run that holds `epoch`, unless that is fenced. */
+  async hold(connection: Connection, epoch: number): Promise<Stored> {
+    const stored = await this.begin(connection);
+    checkEpoch(epoch, stored.tenure, this.describe(connection));
+    return stored;
+  }
+
+  async advance(connection: Connection, checkpoint: Checkpoint): Promise<void> {
+    const sql = `UPDATE ${CHECKPOINTS} SET checkpoint = $1, commits = commits + 1, committed_at = now()
+      WHERE ${this.where}`;
+    await connection.execute(sql, [JSON.stringify(checkpoint)], CHECKPOINTS);
+  }
+
+  describe({ name }: Connection): string {
+    return `the checkpoint of ${this.group} in ${name}`;
+  }
+
+  private async select(connection: Connection, before: string, after: string): Promise<Stored> {
+    const [row] = await connection.query(
+      `${before} SELECT format, holder, checkpoint, commits FROM ${CHECKPOINTS} WHERE ${this.where} ${after}`,
+    );
+    if (Number(row?.format) > FORMAT) {
+      throw new Fault('newer-version', `${this.describe(connection)} is of a later Trailgate`, {
+        remedy: 'Run that release here too.',
+      });
+    }
+    const tenure = row?.holder && {
+      holder: JSON.parse(row.holder) as Tenure<Checkpoint>['holder'],
+      checkpoint: row.checkpoint ? (JSON.parse(row.checkpoint) as Checkpoint) : undefined,
+    };
+    return { tenure: tenure || undefined, commits: Number(row?.commits ?? 0) };
+  }
+
+  private async create(connection: Connection): Promise<void> {
+    const { id, name } = this.node;
+    try {
+      if (!(await hasTables(connection))) await createTables(connection);
+      // Not ON CONFLICT, which would wait for a commit that is under way.
+      await connection.query(
+        `INSERT INTO ${CHECKPOINTS} (node_id, node_name, group_name, format)
+        SELECT $1, $2, $3, ${FORMAT} WHERE NOT EXISTS (SELECT FROM ${CHECKPOINTS} WHERE ${this.where})`,
+        [id, name, this.group],
+      );
+    } catch (error) {
+      if (!(error instanceof SqlError && error.sqlState === '42501')) throw error;
+      const remedy = `Replicat keeps its position in the schema ${OWN_SCHEMA}. Let its user create that, or have it made: CREATE SCHEMA ${OWN_SCHEMA} AUTHORIZATION <user>.`;
+      throw advised(error, remedy).at(connection.name);
+    }
+  }
+}
+
+async function hasTables(connection: Connection): Promise<boolean> {
+  const sql = `SELECT FROM pg_tables WHERE schemaname || '.' || tablename = '${FEEDS}'`;
+  return (await connection.query(sql)).length > 0;
+}
+
+/** IF NOT EXISTS asks for the privilege even where it has nothing to do, and lets two collide. */
+async function createTables(connection: Connection): Promise<void> {
+  const [schema] = await connection.query(`
+    BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = 0;
+    SELECT pg_advisory_xact_lock(hashtext('${OWN_SCHEMA}'));
+    SELECT FROM pg_namespace WHERE nspname = '${OWN_SCHEMA}'`);
+  await connection.query(`${schema ? '' : `CREATE SCHEMA ${OWN_SCHEMA};`} ${TABLES}; COMMIT`);
+}

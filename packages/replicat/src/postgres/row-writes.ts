@@ -1,0 +1,157 @@
+// What an edit comes to in a table: the columns that it writes, and those that find its row.
+import { mappingFault } from '@trailgate/mapping';
+import {
+  MISSING_START,
+  rowFrom,
+  sameSpelling,
+  SPACE,
+  spellingEnd,
+  spellingOf,
+  spellingStart,
+  type Column,
+} from '@trailgate/layouts';
+import type { Operation } from '@trailgate/trail-format';
+import { noIdentity } from '../finders.ts';
+import type { Destination, TargetOperation } from '../target.ts';
+import type { Table, TableColumn } from './table.ts';
+
+/** All writes of one shape can share a statement. */
+export interface Shape {
+  readonly table: Table;
+  readonly op: Operation;
+  readonly written: readonly TableColumn[];
+  readonly matched: readonly TableColumn[];
+  /** Of several rows that match, it takes any one. */
+  readonly takesAny: boolean;
+}
+
+export interface RowWrite {
+  readonly shape: Shape;
+  /** Holds the written columns. */
+  readonly image: Buffer;
+  /** Holds the matched columns. */
+  readonly sought: Buffer;
+}
+
+/** Compressed updates can come in as many shapes as there are sets of columns. */
+const MOST_SHAPES = 1000;
+
+const ways = new WeakMap<Destination, Way>();
+
+/** How one route gets at the rows of its table. */
+export class Way {
+  readonly table: Table;
+  /** What finds a row, unless it takes all that the row held. */
+  readonly identity: readonly TableColumn[] | undefined;
+  /** The unique key that is its identity, if equal keys are sure to be spelt alike. */
+  readonly uniqueKey: readonly TableColumn[] | undefined;
+  /** No index would refuse a second row with the same identity, so an insert must look first. */
+  readonly checksInserts: boolean;
+  private readonly shapes = new Map<string, Shape>();
+
+  private constructor({ file, finder }: Destination) {
+    const table = (this.table = file as Table);
+    const isAmong = (columns: readonly Column[], { offset }: Column): boolean =>
+      columns.some((each) => each.offset === offset);
+    const identity = table.columns.filter((column) =>
+      finder.by === 'columns' ? isAmong(finder.columns, column) : column.isKey,
+    );
+    const keys = table.uniqueKeys.filter((key) => key.every((each) => identity.includes(each)));
+    this.identity = finder.by === 'image' ? undefined : identity;
+    this.uniqueKey = keys.find(
+      (key) => key.length === identity.length && key.every((each) => each.hasOneSpelling),
+    );
+    this.checksInserts = finder.by === 'columns' && finder.checksInserts && keys.length === 0;
+  }
+
+  static of(route: Destination): Way {
+    let way = ways.get(route);
+    if (!way) ways.set(route, (way = new Way(route)));
+    return way;
+  }
+
+  /** Throws a Fault if nothing tells which row it is for. */
+  writeOf({ edit: { op, image, before } }: TargetOperation): RowWrite {
+    const { identity, table } = this;
+    const sought = before ?? image;
+    if (op === 'insert' || (identity && !this.moves(before, image))) {
+      if (op !== 'insert') this.requireIdentity(sought);
+      const whole = before && !this.holdsIdentity(image) ? this.withIdentity(image, before) : image;
+      return { shape: this.shapeOf(op, whole), image: whole, sought: whole };
+    }
+    if (identity) this.requireIdentity(sought);
+    const matched = identity ?? heldBy(sought, table.columns);
+    if (matched.length === 0 || (op === 'update' && !before)) throw noIdentity(table, op);
+    const written = op === 'update' ? heldBy(image, table.columns) : [];
+    const isKept = (column: TableColumn): boolean =>
+      column.isAlwaysIdentity && sameSpelling(sought, image, column);
+    const changed = written.filter((column) => !isKept(column));
+    return { shape: { table, op, written: changed, matched, takesAny: !identity }, image, sought };
+  }
+
+  /** For a write that leaves its row's identity as it is. */
+  shapeOf(op: Operation, image: Buffer): Shape {
+    const { table, shapes, identity = [] } = this;
+    let name: string = op;
+    for (const column of op === 'delete' ? [] : table.columns) {
+      if (spellingStart(image, column) === MISSING_START) name += ` ${column.offset}`;
+    }
+    const known = shapes.get(name);
+    if (known) return known;
+    const held = op === 'delete' ? [] : heldBy(image, table.columns);
+    // PostgreSQL lets no update set such a column, even to what it is. It must then be so already.
+    const fixed = held.filter((column) => column.isAlwaysIdentity && !identity.includes(column));
+    const matched = op === 'insert' ? [] : [...identity, ...fixed];
+    const written = held.filter((column) => !matched.includes(column));
+    const shape = { table, op, written, matched, takesAny: false };
+    if (shapes.size >= MOST_SHAPES) shapes.clear();
+    shapes.set(name, shape);
+    return shape;
+  }
+
+  /** What tells the one row that an edit touches from all others, if anything does. */
+  keyOf({ edit: { image, before } }: TargetOperation): string | undefined {
+    if (!this.uniqueKey || this.moves(before, image)) return undefined;
+    const row = before ?? image;
+    let key = '';
+    for (const column of this.uniqueKey) {
+      const start = spellingStart(row, column);
+      if (start <= MISSING_START) return undefined;
+      let end = spellingEnd(row, start);
+      if (column.castType === 'bpchar') while (end > start && row[end - 1] === SPACE) end--;
+      key += `${row.toString('latin1', start, end)}\0`;
+    }
+    return key;
+  }
+
+  holdsIdentity(row: Buffer): boolean {
+    return !!this.identity?.every((column) => spellingStart(row, column) !== MISSING_START);
+  }
+
+  /** A key that is stored out of line is missing from an update that leaves it alone. */
+  private withIdentity(image: Buffer, before: Buffer): Buffer {
+    const { table, identity } = this;
+    const values = table.columns.map((column) =>
+      spellingOf(identity?.includes(column) ? before : image, column),
+    );
+    return rowFrom(table.layout, values);
+  }
+
+  private moves(before: Buffer | undefined, image: Buffer): boolean {
+    if (!before) return false;
+    const isSame = (column: TableColumn): boolean =>
+      spellingStart(image, column) === MISSING_START || sameSpelling(before, image, column);
+    return !this.identity?.every(isSame);
+  }
+
+  private requireIdentity(row: Buffer): void {
+    if (this.holdsIdentity(row)) return;
+    throw mappingFault(
+      `the change does not hold the key that finds its record in ${this.table.name}`,
+    );
+  }
+}
+
+function heldBy(row: Buffer, columns: readonly TableColumn[]): TableColumn[] {
+  return columns.filter((column) => spellingStart(row, column) !== MISSING_START);
+}
