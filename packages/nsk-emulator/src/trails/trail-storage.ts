@@ -90,6 +90,12 @@ export class TrailStorage {
     return this.trails.get(this.name)?.checkpoint;
   }
 
+  /** Who writes it, and how much of its source is stored here. */
+  get tenure(): Tenure<SourcePosition> | undefined {
+    this.store.refresh();
+    return this.trails.get(this.name);
+  }
+
   /** A file that any reader can get to, as the trail's last commit lies in it or later. */
   get committedSeqno(): number {
     this.store.refresh();

@@ -57,6 +57,19 @@ export function openGroup<K extends Kind>(
   const reportsInUse = (): FileName[] => groups.all().map((each) => each.reportFile);
   const report = oneTime ? STANDARD_OUTPUT : new ReportFile(node, added.reportFile, reportsInUse);
   journal.reportTo(report, [`Trailgate ${VERSION}: ${titleOf(added)} on ${node.name}`, '']);
+  return readGroup(kind, node, added, life, oneTime);
+}
+
+/** As `openGroup`, but the group's report is left alone. */
+export function readGroup<K extends Kind>(
+  kind: K,
+  node: Node,
+  added: Group,
+  life: Life,
+  oneTime?: ParameterText,
+): GroupContext<K> {
+  const { journal } = life;
+  const groups = new Groups(node);
   const variables =
     added.source.kind === 'task' ? added.source.reads?.sender?.variables : undefined;
   const statements = loadParameters(node, oneTime ?? added.parameterFile, kind, journal, variables);
