@@ -42,14 +42,16 @@ async function loadHelp() {
 }
 
 /** @param {Topic} topic */
-function renderTopic({ keywords, usages, summary, status, programs, initially, options }) {
+function renderTopic(topic) {
+  const { keywords, usages, summary, status, programs, initially, options, examples } = topic;
   const facts = [
     `Status: **${STATUS_WORDS[status]}**.`,
     programs && `For ${programs}.`,
     initially && `Default: ${initially}.`,
   ];
   const optionLines = options.map((option) => {
-    const note = option.status === status ? '' : `: ${STATUS_WORDS[option.status]}`;
+    const remark = option.status === status ? option.meaning : STATUS_WORDS[option.status];
+    const note = remark ? `: ${remark}` : '';
     return `${'  '.repeat(option.depth)}- \`${option.usage}\`${note}`;
   });
   return [
@@ -58,6 +60,7 @@ function renderTopic({ keywords, usages, summary, status, programs, initially, o
     ['```', ...usages, '```'].join('\n'),
     facts.filter(Boolean).join(' '),
     ...(options.length > 0 ? ['Options:', optionLines.join('\n')] : []),
+    ...(examples ? [`For example: ${examples.map((each) => `\`${each}\``).join('; ')}.`] : []),
   ];
 }
 

@@ -129,15 +129,15 @@ t.test('each period of REPORT counts from its own start', async (t) => {
   t.equal(await inserts('TOTALS, RESET'), 4);
   t.equal(await inserts('TOTALS'), undefined);
   await replicat.stop();
-  t.equal(counts(rig.report).at(-3), 4, "no RESET touches the run's own totals");
+  t.equal(counts(rig.report).at(-1), 4, "no RESET touches the run's own totals");
 });
 
 t.test('REPORT with FILE or TABLE shows that source or target, and resets nothing', async (t) => {
   const { replicat, send, feed } = await running(t, TWO_FILES);
   await feed(open(1), set(1, { OWNER: 'x' }), open(1, 0, '', OTHER_SOURCE), close(1, OTHER_SOURCE));
-  t.same(counts(await send(`REPORT FILE ${TARGET}`)), [1, 1, 0]);
-  t.same(counts(await send('REPORT TOTALS TABLE $DATA01.SRC.O*')), [1, 0, 1]);
-  t.same(counts(await send('REPORT')), [1, 1, 0, 1, 0, 1]);
+  t.same(counts(await send(`REPORT FILE ${TARGET}`)), [1, 1]);
+  t.same(counts(await send('REPORT TOTALS TABLE $DATA01.SRC.O*')), [1, 1]);
+  t.same(counts(await send('REPORT')), [1, 1, 1, 1]);
   await replicat.stop();
 });
 

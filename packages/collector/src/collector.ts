@@ -12,7 +12,7 @@ import {
 } from '@trailgate/runtime';
 import { receiveBatches } from './batch-receiver.ts';
 import { receiveFiles } from './file-receiver.ts';
-import { mapHandlers, withDebugging } from './handler-stages.ts';
+import { mapHandlers, withDebugging, withFileEvents } from './handler-stages.ts';
 import { runTasks } from './task-runner.ts';
 import { receiveTrail } from './trail-receiver.ts';
 import { serveTrails } from './trail-server.ts';
@@ -65,7 +65,7 @@ export class Collector implements Service {
 
   serve(connection: Connection): Handlers {
     const { peer, keyName } = connection;
-    const handlers = this.handlersOf(connection);
+    const handlers = withFileEvents(this.handlersOf(connection), this.life.journal);
     if (keyName !== this.keyName) return mapHandlers(handlers, () => () => this.refuseKey());
     return this.flags['-DEBUG'] ? withDebugging(handlers, peer, this.life.journal) : handlers;
   }

@@ -1,4 +1,4 @@
-import { describeError, type Handlers, type Journal } from '@trailgate/runtime';
+import { describeError, EVENT, type Handlers, type Journal } from '@trailgate/runtime';
 
 type Handler = (request: unknown) => unknown;
 
@@ -9,6 +9,25 @@ export function mapHandlers(
 ): Handlers {
   const entries = Object.entries(handlers as Record<string, Handler>);
   return Object.fromEntries(entries.map(([type, handle]) => [type, replace(handle, type)]));
+}
+
+/** Raises an event for a file that cannot be opened or written: once, as Extract keeps trying. */
+export function withFileEvents(handlers: Handlers, journal: Journal): Handlers {
+  let latest: string | undefined;
+  return mapHandlers(handlers, (handle, type) => {
+    if (!/^(open|append|finish)/.test(type)) return handle;
+    const event = type.startsWith('open') ? EVENT.collectorCannotOpen : EVENT.collectorCannotWrite;
+    return async (request) => {
+      try {
+        return await handle(request);
+      } catch (error) {
+        const trouble = describeError(error);
+        if (trouble !== latest) journal.warn(event, trouble);
+        latest = trouble;
+        throw error;
+      }
+    };
+  });
 }
 
 /** -DEBUG. It tells nothing of a request's content, which is the users' data. */

@@ -1,7 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import t from 'tap';
+import { GUIDANCE } from './commands/guidance.ts';
 import { topics } from './help.ts';
-import { helpText } from './index.ts';
+import { helpText, parseCommand } from './index.ts';
 
 t.test('HELP alone lists the commands that work', async (t) => {
   const text = helpText();
@@ -28,6 +29,19 @@ t.test('a verb, an object or an option leads to what uses it', async (t) => {
   t.match(helpText('colmap'), /^FILE [^]*^MAP /m);
   t.match(helpText('laginfo'), 'LAGINFOSECONDS');
   t.throws(() => helpText('RMTRAIL'), /no help on RMTRAIL. Did you mean RMTTRAIL/);
+});
+
+t.test('a command is explained with its options and examples, which are sound', async (t) => {
+  t.match(helpText('stats'), /^STATS EXTRACT [^]*HOURLY +since the hour[^]*Examples:\n +STATS /);
+  t.match(helpText('send report'), /^SEND EXTRACT [^]*RECENT/);
+  for (const [name, { examples, meanings = {} }] of Object.entries(GUIDANCE)) {
+    const help = helpText(
+      examples[0].split(/[ ,]/, /^(!|FC|LOG|OBEY)$/.test(name) ? 1 : 2).join(' '),
+    );
+    const misread = examples.filter((example) => parseCommand(example).name !== name);
+    const unshown = Object.values(meanings).filter((meaning) => !help.includes(meaning));
+    t.same([...misread, ...unshown], [], name);
+  }
 });
 
 t.test('every keyword has help', async (t) => {

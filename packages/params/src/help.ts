@@ -1,5 +1,6 @@
 import { didYouMean, Fault } from '@trailgate/diagnostics';
 import type { CommandDeclaration } from './commands/declaration.ts';
+import { GUIDANCE } from './commands/guidance.ts';
 import { COMMANDS_BY_SUBJECT, spelledOut } from './commands/table.ts';
 import { FUNCTIONS, functionUsage, isFunctionName } from './expressions/functions.ts';
 import { PROGRAM_TITLES, type Parameter } from './parameters/declaration.ts';
@@ -17,14 +18,19 @@ export interface Topic {
   readonly status: Status;
   readonly usages: readonly string[];
   readonly options: readonly {
+    readonly name: string;
     readonly usage: string;
     readonly status: Status;
     readonly depth: number;
+    readonly meaning?: string | undefined;
   }[];
+  readonly examples?: readonly string[] | undefined;
   /** Of a parameter: the programs that take it, and which form holds until it is given. */
   readonly programs?: string;
   readonly initially?: string;
 }
+
+const MEANING_COLUMN = 32;
 
 export const STATUS_WORDS: Record<Status, string> = {
   built: 'supported',
@@ -35,7 +41,7 @@ export const STATUS_WORDS: Record<Status, string> = {
 export function topics(): Record<'commands' | 'parameters' | 'functions', Topic[]> {
   return {
     commands: Object.entries(COMMANDS_BY_SUBJECT).flatMap(([subject, commands]) =>
-      commands.map((declared) => topicOf(subject, declared)),
+      commands.map((declared) => commandTopic(subject, declared)),
     ),
     parameters: Object.entries<readonly Parameter[]>(PARAMETERS_BY_SUBJECT).flatMap(
       ([subject, parameters]) => parameters.map((declared) => parameterTopic(subject, declared)),
@@ -73,10 +79,13 @@ export function helpText(topic = ''): string {
     all.filter(({ keywords }) => keywords.some(test));
   const exact = having((keyword) => keyword === wanted || keyword === `@${wanted}`);
   const related = having((keyword) => keyword.includes(' ') && keyword.split(' ').includes(wanted));
-  const takers = all.filter(({ options }) =>
-    options.some(({ usage }) => usage.split(' ')[0] === wanted),
+  // COLMAP, or SEND REPORT: an option, perhaps after the start of what takes it.
+  const [, lead = '', option] = /^(.* )?(\S+)$/.exec(wanted) ?? [];
+  const takers = having((keyword) => `${keyword} `.startsWith(lead)).filter(({ options }) =>
+    options.some(({ name }) => name === option),
   );
-  const pages = [...exact.map(page), index(related)].filter(Boolean);
+  const isSole = exact.length === 0 && related.length === 1;
+  const pages = (isSole ? related.map(page) : [...exact.map(page), index(related)]).filter(Boolean);
   if (pages.length > 0) return pages.join('\n\n');
   if (takers.length > 0) return takers.map(page).join('\n\n');
   const longer = having((keyword) => keyword.startsWith(wanted));
@@ -115,6 +124,16 @@ function topicOf(
   };
 }
 
+function commandTopic(subject: string, declared: CommandDeclaration): Topic {
+  const topic = topicOf(subject, declared);
+  const { examples, meanings } = GUIDANCE[declared.name] ?? {};
+  const options = topic.options.map((option) => ({
+    ...option,
+    meaning: option.depth === 0 ? meanings?.[option.name] : undefined,
+  }));
+  return { ...topic, options, examples };
+}
+
 function parameterTopic(subject: string, declared: Parameter): Topic {
   const topic = topicOf(subject, declared);
   return {
@@ -131,11 +150,15 @@ function optionsOf(syntax: Syntax | undefined, inherited: Status, depth: number)
     const status = inherited === 'built' ? (option.status ?? inherited) : inherited;
     const usage = words(name, option.usage, occurrence(option) === 'often' ? '(repeatable)' : '');
     const repeats = option.options?.TARGET !== undefined;
-    return [{ usage, status, depth }, ...(repeats ? [] : optionsOf(option, status, depth + 1))];
+    return [
+      { name, usage, status, depth },
+      ...(repeats ? [] : optionsOf(option, status, depth + 1)),
+    ];
   });
 }
 
-function page({ usages, summary, status, options, programs, initially }: Topic): string {
+function page(topic: Topic): string {
+  const { usages, summary, status, options, programs, initially, examples } = topic;
   const lines = [...usages, '', `  ${summary}`];
   if (programs) lines.push(`  A parameter of ${programs}.`);
   if (initially) lines.push(`  The default is ${initially}.`);
@@ -143,8 +166,10 @@ function page({ usages, summary, status, options, programs, initially }: Topic):
   if (options.length > 0) lines.push('', '  Options:');
   for (const option of options) {
     const note = option.status === status ? '' : `  -- ${STATUS_WORDS[option.status]}`;
-    lines.push('  '.repeat(option.depth + 2) + option.usage + note);
+    const line = '  '.repeat(option.depth + 2) + option.usage + note;
+    lines.push(option.meaning ? `${line.padEnd(MEANING_COLUMN)}  ${option.meaning}` : line);
   }
+  if (examples) lines.push('', '  Examples:', ...examples.map((example) => `    ${example}`));
   return lines.join('\n');
 }
 

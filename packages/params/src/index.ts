@@ -21,7 +21,7 @@ export { expandOptionsOf } from './expansion.ts';
 export type * from './expressions/expression.ts';
 export type { FunctionName } from './expressions/functions.ts';
 export { parseExpression } from './expressions/grammar.ts';
-export { helpText, topics } from './help.ts';
+export { helpText, topics, type Topic } from './help.ts';
 export { inferProgram } from './infer-program.ts';
 export { installationOf } from './installation.ts';
 export type {

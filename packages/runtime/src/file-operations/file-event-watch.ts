@@ -84,7 +84,11 @@ export class FileEventWatch {
     }
     const notBeforeMs = atUs / 1000 - (CREATIONWINDOW?.value ?? DEFAULT_WINDOW_MS);
     const late = targets.find((name) => !this.hasHappened(op, name, notBeforeMs));
-    if (!late) return void this.end(key);
+    if (!late) {
+      const news = `The wait after the ${describeOperation(operation)} is over.`;
+      if (this.wait?.key === key) this.context.journal.info(EVENT.waitEnded, news);
+      return void this.end(key);
+    }
     const reason = `${late} has yet to be ${EVENTS[op]?.done}, after the ${describeOperation(operation)}`;
     this.tellOfWait(key, reason, WARNAFTER?.value ?? Infinity);
     const take: Pause['take'] = (signal) =>
@@ -114,7 +118,7 @@ export class FileEventWatch {
     const { journal } = this.context;
     if (this.wait?.key !== key || this.wait.reason !== reason) {
       this.wait = { key, reason, sinceMs: Date.now(), isOverdue: false };
-      journal.info(EVENT.fileOperation, `Waiting: ${reason}.`);
+      journal.info(EVENT.waitBegun, `Waiting: ${reason}.`);
     }
     if (this.wait.isOverdue || Date.now() - this.wait.sinceMs < warnAfterMs) return;
     this.wait.isOverdue = true;

@@ -24,6 +24,18 @@ import {
 import { Traffic } from './traffic.ts';
 
 const TCP_EVENT = 150;
+/** The numbers under which NonStop's operators know them. */
+const SOCKET_ERRORS: Record<string, number> = {
+  EPIPE: 4032,
+  ENETDOWN: 4116,
+  ENETRESET: 4118,
+  ECONNABORTED: 4119,
+  ECONNRESET: 4120,
+  ENOTCONN: 4123,
+  ESHUTDOWN: 4124,
+  ETIMEDOUT: 4126,
+  ECONNREFUSED: 4127,
+};
 const SILENCE_LIMIT_MS = 90_000;
 
 export interface LinkOptions extends Sending {
@@ -163,7 +175,8 @@ export class Link {
     if (/WRONG_VERSION|PACKET_LENGTH|ALERT_(HANDSHAKE_FAILURE|PROTOCOL_VERSION)/.test(code)) {
       return this.stranger('it speaks another protocol');
     }
-    return this.down(code || message);
+    const number = SOCKET_ERRORS[code];
+    return this.down(number ? `${code}, error ${number}` : code || message);
   }
 
   private refused(): Fault {

@@ -1,4 +1,6 @@
 import {
+  compareAddresses,
+  LOG_START,
   positionIn,
   readBegin,
   RecordCursor,
@@ -6,13 +8,33 @@ import {
   type LogPosition,
   type TrailTransaction,
 } from '@trailgate/trail-format';
+import { EVENT, type Journal } from '../daemon/journal.ts';
+import { formatTime } from '../time.ts';
 import type { TrailBlocks } from './trail-reader.ts';
 
 /**
  * A place from which a reader meets every transaction that committed at or after `timeUs`. It looks
  * only at the head of each file, newest first, so older files may be gone.
  */
-export async function placeBefore(trail: TrailBlocks, timeUs: number): Promise<LogPosition> {
+export async function placeBefore(
+  trail: TrailBlocks,
+  timeUs: number,
+  journal: Pick<Journal, 'info' | 'warn'>,
+): Promise<LogPosition> {
+  const place = await search(trail, timeUs);
+  const [begin, from] = [`BEGIN ${formatTime(timeUs / 1000)}`, trail.describe(place)];
+  if (compareAddresses(await trail.end(), LOG_START) > 0) {
+    journal.info(EVENT.positioned, `Looking for ${begin} from ${from}.`);
+  } else {
+    journal.warn(
+      EVENT.positioned,
+      `The trail has no data yet, so ${begin} is awaited from ${from}.`,
+    );
+  }
+  return place;
+}
+
+async function search(trail: TrailBlocks, timeUs: number): Promise<LogPosition> {
   for (let { seqno } = await trail.end(); seqno > 0; seqno--) {
     const first = await firstTransactionOf(trail, seqno);
     if (first && first.committedAtUs < timeUs) return first.start;

@@ -9,7 +9,7 @@ const FOR_PUMPS = ['EOFDELAY', 'SHORTREADDELAY', 'PURGEOLDEXTRACTS', 'DECRYPTTRA
 const BY_ORIGIN = ['GETAPPLOPS', 'GETREPLICATES'];
 
 export function pumpSource(trail: TrailBlocks, context: Context): Source {
-  const { statements, group, nowMs } = context;
+  const { statements, group, nowMs, journal } = context;
   FaultList.throwIfAny(
     statements
       .filter((each) => BY_ORIGIN.includes(each.name) && 'on' in each && !each.on)
@@ -21,7 +21,7 @@ export function pumpSource(trail: TrailBlocks, context: Context): Source {
       ),
   );
   const shortReadDelayMs = statements.findLast((each) => each.name === 'SHORTREADDELAY')?.ms ?? 0;
-  return new PumpSource(trail, { beginUs: group.beginUs, shortReadDelayMs, nowMs });
+  return new PumpSource(trail, { beginUs: group.beginUs, shortReadDelayMs, nowMs, journal });
 }
 
 /** For an Extract that reads no trail. */

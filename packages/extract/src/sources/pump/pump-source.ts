@@ -1,5 +1,11 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import { isOutOfReach, placeBefore, TrailReader, type TrailBlocks } from '@trailgate/runtime';
+import {
+  isOutOfReach,
+  placeBefore,
+  TrailReader,
+  type Journal,
+  type TrailBlocks,
+} from '@trailgate/runtime';
 import {
   compareAddresses,
   DefinitionTable,
@@ -21,6 +27,7 @@ export interface PumpOptions {
   readonly beginUs: number | undefined;
   readonly shortReadDelayMs: number;
   readonly nowMs: () => number;
+  readonly journal: Journal;
 }
 
 /** The committed transactions of a trail, as their first Extract wrote them. */
@@ -92,9 +99,9 @@ export class PumpSource implements Source {
   }
 
   private async startOf(from: SourcePosition): Promise<LogPosition> {
-    const { beginUs } = this.options;
+    const { beginUs, journal } = this.options;
     if (beginUs === undefined || !isUnplaced(from)) return from.restart;
-    return placeBefore(this.patient, beginUs);
+    return placeBefore(this.patient, beginUs, journal);
   }
 
   private async *follow(start: LogPosition, builder: CaptureBuilder): AsyncGenerator<Capture> {

@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
+import { EVENT } from '@trailgate/runtime';
 import { compareAddresses, type LogAddress, type SourcePosition } from '@trailgate/trail-format';
 import type { Context } from '../../context.ts';
 import type { Reading } from '../source-stage.ts';
@@ -25,6 +26,7 @@ export class SequenceSource implements Source {
   /** What was last given. */
   private position: SourcePosition;
   private storedSeqno = 0;
+  private openName: string | undefined;
   /** Where the outputs stand. */
   private readonly waypoints: SourcePosition[] = [];
 
@@ -46,6 +48,10 @@ export class SequenceSource implements Source {
 
   release({ through }: SourcePosition): void {
     this.storedSeqno = through.seqno;
+  }
+
+  close(): void {
+    this.turnTo(undefined);
   }
 
   async end(): Promise<LogAddress> {
@@ -82,6 +88,7 @@ export class SequenceSource implements Source {
     }
     for (;;) {
       const survey = await surveyor.survey(standing.marks, this.storedSeqno);
+      this.turnTo(survey.current.file.name);
       const from: number = standing.from;
       const read: Marks | undefined = yield* this.readOn(survey, from);
       standing = { marks: read ?? survey.marks, from };
@@ -91,6 +98,14 @@ export class SequenceSource implements Source {
       yield this.capture(standing);
       if (!moved) await shelf.changed(signal);
     }
+  }
+
+  private turnTo(name: string | undefined): void {
+    if (name === this.openName) return;
+    const { journal } = this.context;
+    if (this.openName) journal.info(EVENT.sourceClosed, `Closed ${this.openName}.`);
+    if (name) journal.info(EVENT.sourceOpened, `Opened ${name}.`);
+    this.openName = name;
   }
 
   /** Brings the outputs that lag up to the furthest, by way of those in between. */
@@ -137,7 +152,6 @@ export class SequenceSource implements Source {
 
     if (next.kind === 'late')
       warnOnce(`${next.file.name} has records that are late, and are read now.`);
-    if (next.kind === 'next') this.context.journal.print([`Going on with ${next.file.name}.`]);
     const left = next.kind === 'next' ? reader.finished(mark) : mark;
     const seqno = reachOf(left).seqno + 1;
     const isParked = next.kind === 'late' && !marks.newest;
