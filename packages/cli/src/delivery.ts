@@ -106,7 +106,8 @@ class Watch {
       const { activity, reached, end, isLoading } = await this.link.request('status', {});
       this.activity = activity;
       if (isLoading) return false;
-      return compareAddresses(reached, (this.goal ??= end)) >= 0;
+      this.goal ??= end;
+      return this.goal !== undefined && compareAddresses(reached, this.goal) >= 0;
     } catch (error) {
       if (!signal.aborted && !(error instanceof Fault && error.code === 'link-down')) throw error;
       if (!signal.aborted) this.activity = `not answering: ${(error as Fault).problem}`;

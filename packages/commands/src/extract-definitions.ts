@@ -16,6 +16,7 @@ import { LOG_START, type SourcePosition } from '@trailgate/trail-format';
 import type { Context, Outcome } from './context.ts';
 import { attributesOf } from './group-attributes.ts';
 import { addGroup, describeStart, requireStopped } from './group-definitions.ts';
+import { closeSlot, openSlot, type SlotStart } from './slots.ts';
 import { rolledTrails } from './trail-commands.ts';
 
 type Options = CommandOf<'ALTER EXTRACT'>['options'];
@@ -23,45 +24,88 @@ type Start = Pick<Group, 'source' | 'start' | 'beginUs'>;
 
 /** The options that say where to start, or what to load, and the sources that each suits. */
 const SUITS = {
-  BEGIN: ['audit', 'trail'],
+  BEGIN: ['audit', 'trail', 'postgres'],
   AUDSEQNO: ['audit'],
   AUDRBA: ['audit'],
   EXTSEQNO: ['trail'],
   EXTRBA: ['trail', 'files'],
-  LOAD: ['audit'],
+  LOAD: ['audit', 'postgres'],
 } satisfies Partial<Record<keyof Options, GroupSource['kind'][]>>;
 
 const SOURCE_NAMES = {
   audit: 'the audit',
+  postgres: 'a database',
   trail: 'a trail',
   files: 'a sequence of files',
   load: 'whole files',
   task: 'what its parameters name',
 };
 
-export function addExtract(context: Context, command: CommandOf<'ADD EXTRACT'>): Outcome {
-  const { node, groups } = context;
+export async function addExtract(
+  context: Context,
+  command: CommandOf<'ADD EXTRACT'>,
+): Promise<Outcome> {
   const { options } = command;
+  const added = `EXTRACT ${command.group} added.`;
+  if (options.TRANLOG) return { lines: [added, ...(await addWithSlot(context, command))] };
   const source = sourceOf(context, options, { kind: 'audit' });
-  node.auditPins.holdingAll(() => {
-    const start = startOf(context, options, source);
-    const files = options.LOAD && [options.LOAD.value];
-    const load = files && { id: groups.newIncarnation(), files, held: files };
-    addGroup(context, { ...attributesOf(context, command), program: 'EXTRACT', ...start, load });
-  });
-  return { lines: [`EXTRACT ${command.group} added.`] };
+  context.node.auditPins.holdingAll(() => add(context, command, startOf(context, options, source)));
+  return { lines: [added] };
 }
 
-export function alterExtract(context: Context, command: CommandOf<'ALTER EXTRACT'>): Outcome {
+function add(context: Context, command: CommandOf<'ADD EXTRACT'>, start: Start): void {
+  const files = command.options.LOAD && [command.options.LOAD.value];
+  const load = files && { id: context.groups.newIncarnation(), files, held: files };
+  addGroup(context, { ...attributesOf(context, command), program: 'EXTRACT', ...start, load });
+}
+
+/** Gives the warnings. */
+async function addWithSlot(
+  context: Context,
+  command: CommandOf<'ADD EXTRACT'>,
+): Promise<readonly string[]> {
+  const group = attributesOf(context, command);
+  requireSuited(command.options, 'postgres');
+  // Now, or the new slot would take the place of that group's.
+  context.groups.requireUnused(group.name);
+  const { warnings, ...start } = await openSlot(context, group, command.options);
+  try {
+    add(context, command, start);
+  } catch (error) {
+    await closeSlot(context, group, start.source, true);
+    throw error;
+  }
+  return warnings;
+}
+
+export async function alterExtract(
+  context: Context,
+  command: CommandOf<'ALTER EXTRACT'>,
+): Promise<Outcome> {
   const { node } = context;
   if (command.options.ETPURGE && !command.options.ETROLLOVER) {
     throw new Fault('bad-option', 'ETPURGE needs ETROLLOVER', { remedy: 'Give both.' });
   }
-  const line = node.auditPins.holdingAll(() => node.control.write(() => alter(context, command)));
-  return { lines: [line] };
+  const slot = await renewedSlot(context, command);
+  const line = node.auditPins.holdingAll(() =>
+    node.control.write(() => alter(context, command, slot)),
+  );
+  return { lines: [line, ...(slot?.warnings ?? [])] };
 }
 
-function alter(context: Context, command: CommandOf<'ALTER EXTRACT'>): string {
+/** A slot cannot be moved at will, and may be lost, so a new start is a new slot. */
+async function renewedSlot(
+  context: Context,
+  command: CommandOf<'ALTER EXTRACT'>,
+): Promise<SlotStart | undefined> {
+  const current = context.groups.get(command.group, 'EXTRACT');
+  requireStopped(context, current);
+  const source = sourceOf(context, command.options, current.source);
+  if (source.kind !== 'postgres' || !command.options.BEGIN) return undefined;
+  return openSlot(context, { ...attributesOf(context, command, current), source }, command.options);
+}
+
+function alter(context: Context, command: CommandOf<'ALTER EXTRACT'>, slot?: Start): string {
   const { groups } = context;
   const { options } = command;
   const current = groups.get(command.group, 'EXTRACT');
@@ -77,11 +121,15 @@ function alter(context: Context, command: CommandOf<'ALTER EXTRACT'>): string {
     return `${titleOf(group)} altered. It keeps its position.`;
   }
   const { position } = groups.progressOf(current);
-  const start = startOf(context, options, source, isSameSource ? position : undefined);
+  const start = slot ?? startOf(context, options, source, isSameSource ? position : undefined);
   groups.reposition({
     ...group,
-    ...start,
-    load: source.kind === 'audit' ? pendingLoad(group, position) : undefined,
+    source: start.source,
+    start: start.start,
+    beginUs: start.beginUs,
+    load: SUITS.LOAD.some((kind) => kind === source.kind)
+      ? pendingLoad(group, position)
+      : undefined,
     trails: trails.map((trail) => ({ ...trail, start: start.start })),
   });
   return `${titleOf(group)} altered. It starts ${describeStart(context, start)}.`;
@@ -107,17 +155,26 @@ function sourceOf({ node }: Context, options: Options, current: GroupSource): Gr
       first: type === 'FIXED' ? resolve(file) : node.local(parseFileName(file)),
     };
   }
+  if (current.kind === 'postgres' ? source !== current : options.TRANLOG) {
+    throw new Fault('wrong-source', 'ALTER cannot give a group a slot, or take its slot away', {
+      remedy: 'DELETE the group, and ADD it again.',
+    });
+  }
+  requireSuited(options, source.kind);
+  return source;
+}
+
+function requireSuited(options: Options, kind: GroupSource['kind']): void {
   for (const [option, kinds] of Object.entries<readonly string[]>(SUITS)) {
-    if (!(option in options) || kinds.includes(source.kind)) continue;
+    if (!(option in options) || kinds.includes(kind)) continue;
     throw new Fault(
       'wrong-source',
-      `${option} does not suit a group that reads ${SOURCE_NAMES[source.kind]}`,
+      `${option} does not suit a group that reads ${SOURCE_NAMES[kind]}`,
       {
         remedy: 'Leave it out, or name another source.',
       },
     );
   }
-  return source;
 }
 
 /** @param current where the group is in that source, whose file an RBA alone lies in */

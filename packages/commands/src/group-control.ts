@@ -126,13 +126,13 @@ async function statusOf(context: Context, run: Run): Promise<string> {
   // Read afresh: a task that has only just started has named its trail since.
   const group = groupOf(context, run);
   const file = group && groups.progressOf(group).position.file;
-  const describe = (at: typeof end): string | undefined =>
+  const describe = (at: typeof reached): string | undefined =>
     group
       ? groups.describe(group, at, at.seqno === reached.seqno ? file : 'a later file,')
       : `seqno ${at.seqno} RBA ${at.rba}`;
   const places = [
     ['Delivered through ', describe(reached)],
-    ['Its source ends at', describe(end)],
+    ['Its source ends at', end && describe(end)],
   ];
   return [
     `${run.id} (process ${run.process.pid}) is ${activity}.`,

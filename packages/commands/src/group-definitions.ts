@@ -15,6 +15,7 @@ import {
   type Groups,
 } from '@trailgate/runtime';
 import { forEachGroup, selectGroups, type Context, type Outcome } from './context.ts';
+import { closeSlot } from './slots.ts';
 
 const LONGEST_NAME = 7;
 
@@ -52,12 +53,17 @@ export async function deleteGroups(
     if (!(await confirm(context, question))) return { lines: ['Nothing is deleted.'] };
   }
   const orphaned: TrailName[] = [];
-  const outcome = await forEachGroup(context, command, (group) => {
+  const outcome = await forEachGroup(context, command, async (group) => {
+    const { source } = group;
+    requireStopped(context, group);
+    // First: once the group is gone, nothing would tell that the server keeps its log for it.
+    const slot =
+      source.kind === 'postgres' ? [await closeSlot(context, group, source, forced)] : [];
     deleteGroup(context, group);
     orphaned.push(
       ...group.trails.filter(({ kind }) => kind === 'EXTTRAIL').map(({ name }) => name),
     );
-    return `${titleOf(group)} deleted.`;
+    return [`${titleOf(group)} deleted.`, ...slot].join(' ');
   });
   if (!forced || orphaned.length === 0) return outcome;
   await context.node.allowWriting('trails');

@@ -111,7 +111,10 @@ function processNameOf({ runs }: Context, group: Group): string | undefined {
 function detailOf(context: Context, group: Group): string[] {
   const { restart } = context.groups.progressOf(group).position;
   const isAudit = group.source.kind === 'audit';
+  const slot = group.source.kind === 'postgres' ? group.source : undefined;
   return labelled([
+    ['Database', slot?.database],
+    ['Slot', slot?.slot],
     [
       'Oldest Audit Needed',
       isAudit ? context.groups.sourceLog(group)?.describe(restart) : undefined,

@@ -42,7 +42,7 @@ export async function lagOfGroups(context: Context, command: CommandOf<'LAG'>): 
 async function lagOf(context: Context, run: Run): Promise<Lag> {
   // It records its progress as it answers, so what is read of that next is exact.
   const { reached, end, isLoading, latestLagMs } = await askInTime(context, run, ['status', {}]);
-  const isAtEnd = !isLoading && compareAddresses(reached, end) >= 0;
+  const isAtEnd = !isLoading && !!end && compareAddresses(reached, end) >= 0;
   const group = groupOf(context, run);
   const [program = '', name = ''] = run.id.split(' ');
   const behind = (measure: typeof lagBytesOf): number | null =>

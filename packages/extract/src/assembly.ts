@@ -11,10 +11,12 @@ import { Selections } from './selection/index.ts';
 import { auditSource, keepsRestoredAudit } from './sources/audit/index.ts';
 import { withHeartbeat } from './sources/heartbeat.ts';
 import { MarkerNews } from './sources/marker-news.ts';
-import { LoadChoice } from './sources/load/load-choice.ts';
+import { FileLoads } from './sources/load/file-loads.ts';
 import { LoadSource } from './sources/load/load-source.ts';
 import { LoadingSource } from './sources/load/loading-source.ts';
+import { WholeFiles } from './sources/load/whole-files.ts';
 import { PausingSource } from './sources/pausing-source.ts';
+import { postgresLoad, postgresSource, readsDatabase } from './sources/postgres/index.ts';
 import { pumpSource } from './sources/pump/index.ts';
 import { sequenceSource } from './sources/sequences/index.ts';
 import type { Source } from './sources/source.ts';
@@ -49,9 +51,13 @@ async function sourceOf(context: Context, outputs: readonly Output[]): Promise<S
   const { source } = context.group;
   switch (source.kind) {
     case 'audit':
-      return new LoadingSource(auditSource(context), context, new LoadChoice(context, outputs));
+      return new LoadingSource(auditSource(context), context, new FileLoads(context, outputs));
     case 'load':
-      return new LoadSource(context);
+      return readsDatabase(context)
+        ? postgresLoad(context, outputs)
+        : new LoadSource(new WholeFiles(context), context);
+    case 'postgres':
+      return postgresSource(source, context, outputs);
     case 'files':
       return sequenceSource(source, context);
     case 'trail':

@@ -1,8 +1,10 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Origin } from '@trailgate/nsk-emulator';
+import { ConnectionLost } from '@trailgate/postgres';
 import { type GroupExit, type Reply, type RequestHandlers, type Worker } from '@trailgate/runtime';
 import {
   compareSourcePositions,
+  type LogAddress,
   type RecordDefinition,
   type SourcePosition,
 } from '@trailgate/trail-format';
@@ -38,7 +40,12 @@ export class Extract implements Worker {
 
   /** Tries the trails once, so that a refusal fails START. One that is out of reach does not. */
   async prepare(): Promise<void> {
-    await this.surviving(() => this.connect());
+    try {
+      await this.surviving(() => this.connect());
+    } catch (error) {
+      this.source.close?.();
+      throw error;
+    }
   }
 
   async run(): Promise<string | undefined> {
@@ -56,7 +63,7 @@ export class Extract implements Worker {
   }
 
   async status(): Promise<Reply<'status'>> {
-    const end = await this.source.end();
+    const end = await this.endOfSource();
     const { trouble } = this.retries;
     const activity = trouble ? `retrying: ${trouble.problem}` : this.source.activity;
     return { activity, reached: this.oldestStored().through, end };
@@ -66,7 +73,8 @@ export class Extract implements Worker {
     const ends = this.outputs.flatMap(({ options, storedEnd }) =>
       storedEnd ? [[options.name, storedEnd] as const] : [],
     );
-    return { position: this.oldestStored(), trailEnds: Object.fromEntries(ends) };
+    const { backlog } = this.source;
+    return { position: this.oldestStored(), trailEnds: Object.fromEntries(ends), backlog };
   }
 
   requests(): RequestHandlers {
@@ -75,6 +83,16 @@ export class Extract implements Worker {
       ...this.remotes.requests(),
       ...this.rollovers.requests(),
     };
+  }
+
+  /** Nothing while the source is a database that is out of reach. */
+  private async endOfSource(): Promise<LogAddress | undefined> {
+    try {
+      return await this.source.end();
+    } catch (error) {
+      if (error instanceof ConnectionLost) return undefined;
+      throw error;
+    }
   }
 
   private async connect(): Promise<Session[]> {

@@ -4,12 +4,16 @@ import type { Context } from './context.ts';
 import { refuseIdleFormat } from './outputs/formats/choice.ts';
 import { refusal } from './refusal.ts';
 import { refuseAuditParameters } from './sources/audit/index.ts';
+import { refusePostgresParameters } from './sources/postgres/index.ts';
 import { refusePumpParameters } from './sources/pump/index.ts';
 import { refuseSequenceParameters } from './sources/sequences/index.ts';
 
 const SUITS: Partial<Record<string, { kinds: GroupSource['kind'][]; what: string }>> = {
   LIMITRECS: { kinds: ['load'], what: 'a load with SOURCEISFILE' },
-  END: { kinds: ['audit', 'trail', 'task'], what: 'an Extract that reads the audit or a trail' },
+  END: {
+    kinds: ['audit', 'postgres', 'trail', 'task'],
+    what: 'an Extract that reads the audit, a database or a trail',
+  },
 };
 
 /** Refuses the parameters that would mean nothing to this Extract. */
@@ -25,6 +29,7 @@ export function refuseMisfits(context: Context): void {
   );
   if (kind !== 'trail' && kind !== 'task') refusePumpParameters(context);
   refuseAuditParameters(context);
+  refusePostgresParameters(context);
   refuseSequenceParameters(context);
   refuseIdleFormat(context.statements);
 }

@@ -17,3 +17,4 @@ export {
 } from './connection.ts';
 export { ConnectionLost, SqlError } from './errors.ts';
 export { quoteName, quoteText } from './quoting.ts';
+export * from './source/index.ts';

@@ -19,6 +19,11 @@ export function compareAddresses(a: LogAddress, b: LogAddress): number {
   return a.seqno - b.seqno || a.rba - b.rba;
 }
 
+/** A place in PostgreSQL's log as it writes them, `16/B374D848`: the two halves of one number. */
+export function formatLsn({ seqno, rba }: LogAddress): string {
+  return `${seqno.toString(16)}/${rba.toString(16)}`.toUpperCase();
+}
+
 /** How much of a log of interleaved transactions has been delivered. */
 export interface SourcePosition {
   /** Every transaction that committed before this is delivered. */

@@ -6,8 +6,16 @@ import { asFault, EVENT } from '@trailgate/runtime';
 import type { Context } from '../context.ts';
 
 const LINK_FAULTS = ['link-down', 'no-collector'];
-/** The faults that pass: a link, Collector or Manager that went away, a full disk or a full trail. */
-const PASSING_FAULTS = [...LINK_FAULTS, 'out-of-sequence', 'storage', 'trail-full', 'stopped'];
+const DATABASE_FAULTS = ['postgres-unreachable', 'slot-in-use'];
+/** The faults that pass: a database, link, Collector or Manager that went away, a full disk or a full trail. */
+const PASSING_FAULTS = [
+  ...LINK_FAULTS,
+  ...DATABASE_FAULTS,
+  'out-of-sequence',
+  'storage',
+  'trail-full',
+  'stopped',
+];
 const DELAYS_MS = [20, 50, 100, 200, 400];
 const LONGEST_DELAY_MS = 800;
 
@@ -72,6 +80,8 @@ export class Retries {
     if (!trouble) return;
     if (LINK_FAULTS.includes(trouble.code)) {
       context.journal.info(EVENT.linkRecovered, 'The trails are back in reach.');
+    } else if (DATABASE_FAULTS.includes(trouble.code)) {
+      context.journal.info(EVENT.linkRecovered, 'The database is back in reach.');
     } else {
       context.journal.info(EVENT.fileRecovered, 'Writing goes on.');
     }

@@ -90,13 +90,14 @@ export class Transcriber {
     }
   }
 
-  private putOperation({ transaction, origin, operation }: Piece, tally: Tally): void {
-    if (!operation) return;
+  private putOperation(piece: Piece, tally: Tally): void {
+    const { transaction, origin, operation } = piece;
+    if (!operation || (operation.at && this.has(piece, operation.at))) return;
     for (const { label, record } of this.options.operations.select(operation, origin)) {
-      // Each by itself, even where TARGET makes several of one.
-      this.sink.begin(transaction);
+      this.begin(transaction);
       this.sink.fileOperation(transaction, record);
-      this.sink.commit(transaction);
+      // Each by itself, even where TARGET makes several of one.
+      if (!operation.at) this.finish({ transaction, isLast: true });
       tally.count(label, 'file-operation');
       tally.time(transaction);
     }
@@ -107,7 +108,7 @@ export class Transcriber {
     this.inTransaction = true;
   }
 
-  private finish({ transaction, isLast }: Piece): void {
+  private finish({ transaction, isLast }: Pick<Piece, 'transaction' | 'isLast'>): void {
     if (!isLast || !this.inTransaction) return;
     this.sink.commit(transaction);
     this.inTransaction = false;

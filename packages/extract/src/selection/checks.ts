@@ -19,18 +19,19 @@ const FEEDS: Record<Feed, string> = {
   load: 'is an initial load',
   trail: 'reads a trail',
   files: 'reads a sequence of files',
+  postgres: 'reads PostgreSQL',
 };
 
 /** The parameters and options that mean something for only some sources. */
 const FEEDS_OF: Record<string, readonly Feed[]> = {
   PASSTHRU: ['trail'],
   ALTNAME: ['trail', 'files'],
-  AUTOTRUNCATE: ['load', 'audit', 'trail'],
+  AUTOTRUNCATE: ['load', 'audit', 'trail', 'postgres'],
   PARTITIONS: ['audit', 'load'],
   FILERESOLVE: ['audit', 'load'],
   VERSIONERR: ['audit', 'trail'],
-  COMPRESSDELETES: ['audit', 'trail'],
-  GETNETCHANGES: ['audit', 'trail'],
+  COMPRESSDELETES: ['audit', 'trail', 'postgres'],
+  GETNETCHANGES: ['audit', 'trail', 'postgres'],
   FETCHCOMPS: ['audit', 'trail'],
   FETCHLASTIMAGE: ['audit', 'trail'],
 };

@@ -2,9 +2,10 @@ import type { FileEntry, ToggleName } from '@trailgate/params';
 import type { Context } from '../context.ts';
 
 /** Where an Extract's records come from. Only those of `audit` and `load` are of this node's files. */
-export type Feed = 'audit' | 'load' | 'trail' | 'files';
+export type Feed = 'audit' | 'load' | 'trail' | 'files' | 'postgres';
 
-export function feedOf({ group: { source } }: Context): Feed {
+export function feedOf({ group: { source }, statements }: Context): Feed {
+  if (statements.some(({ name }) => name === 'SOURCEDB')) return 'postgres';
   // An Extract is a task only under EXTFILESOURCE, whose file holds the blocks of a trail.
   return source.kind === 'task' ? 'trail' : source.kind;
 }

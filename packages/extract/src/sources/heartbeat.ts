@@ -5,10 +5,12 @@ import { refusal } from '../refusal.ts';
 import { SourceStage, type Reading } from './source-stage.ts';
 import type { Capture, Piece, Source } from './source.ts';
 
-/** That of GLOBALS is for the groups that read audit: a pump passes theirs on. */
+/** That of GLOBALS is for the groups that read a log: a pump passes theirs on. */
 export function withHeartbeat(source: Source, context: Context): Source {
   const { node, group, statements } = context;
-  const globals = group.source.kind === 'audit' ? readGlobals(node).statements : [];
+  const globals = ['audit', 'postgres'].includes(group.source.kind)
+    ? readGlobals(node).statements
+    : [];
   const heartbeat = [...globals, ...statements].findLast((each) => each.name === 'HEARTBEAT');
   if (heartbeat && group.source.kind === 'load') {
     throw refusal('HEARTBEAT does not suit an initial load', 'Leave it out.').at(heartbeat.place);

@@ -14,6 +14,10 @@ export abstract class SourceStage implements Source {
     return this.source.activity;
   }
 
+  get backlog(): Source['backlog'] {
+    return this.source.backlog;
+  }
+
   get outcome(): string | undefined {
     return this.source.outcome;
   }

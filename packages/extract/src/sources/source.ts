@@ -1,5 +1,5 @@
 import type { Origin } from '@trailgate/nsk-emulator';
-import type { RequestHandlers } from '@trailgate/runtime';
+import type { Backlog, RequestHandlers } from '@trailgate/runtime';
 import type {
   Change,
   FileOperation,
@@ -27,8 +27,11 @@ export interface Piece {
   readonly origin: Origin;
   readonly changes: readonly CapturedChange[];
   readonly isLast: boolean;
-  /** What a transaction with no changes did to a whole file. Its piece comes first in its capture. */
-  readonly operation?: FileOperation;
+  /**
+   * What was done to a whole file, before the changes. Its piece comes first in its capture. It has
+   * its transaction to itself, unless it has a place `at` in it, as a TRUNCATE has.
+   */
+  readonly operation?: FileOperation & Pick<CapturedChange, 'at'>;
   /** They come before all the changes of their transaction. */
   readonly notices?: readonly (Notice & Pick<CapturedChange, 'at'>)[];
 }
@@ -57,6 +60,8 @@ export interface Source {
   end(): LogAddress | Promise<LogAddress>;
   /** What it does, such as `reading audit`. */
   readonly activity: string;
+  /** For a source whose log no other process can look into, while it is being read. */
+  readonly backlog?: Backlog | undefined;
   /** Why it has no more to give, once that is so. */
   readonly outcome?: string | undefined;
   /** The SEND requests that it answers. */

@@ -49,13 +49,13 @@ const extractOptions = {
   ),
   LOAD: built(filesOrTables(eitherKind)),
   ...groupOptions,
-  TRANLOG: planned(flag),
+  TRANLOG: built(flag),
 };
 const LOADS = ['SOURCEISTABLE', 'SOURCEISFILE'] as const;
 const extractRules = {
   aliases,
   exclusive: [
-    ['EXTTRAILSOURCE', 'LOGTRAILSOURCE', 'FILETYPE', ...LOADS],
+    ['EXTTRAILSOURCE', 'LOGTRAILSOURCE', 'FILETYPE', 'TRANLOG', ...LOADS],
     ...(['AUDSEQNO', 'AUDRBA', 'EXTSEQNO', 'EXTRBA'] as const).map(
       (place) => ['BEGIN', place] as const,
     ),

@@ -23,7 +23,7 @@ export const REACHED_THE_END = 'it has delivered all that its source held';
 export interface Worker extends WorkerReports {
   /** Works until the life's `stopping` is aborted, or gives the reason why its work is done. */
   run(): Promise<string | void>;
-  /** All that committed before `reached` is delivered; the source stops at `end`. */
+  /** All that committed before `reached` is delivered; the source stops at `end`, if it can be asked. */
   status(): Reply<'status'> | Promise<Reply<'status'>>;
   progress(): Omit<Progress, 'recordedAtMs'>;
   /** The SEND requests that are its program's own. */
@@ -107,10 +107,12 @@ export class GroupService implements Service {
   private async stopAtEnd(): Promise<void> {
     try {
       let status = await this.status();
-      for (const { end } = status; status.isLoading || compareAddresses(status.reached, end) < 0;) {
+      let { end } = status;
+      while (status.isLoading || !end || compareAddresses(status.reached, end) < 0) {
         await setTimeout(AT_END_POLL_MS);
         if (this.hasFinished) return;
         status = await this.status();
+        end ??= status.end;
       }
       this.atEnd = 'reached';
     } catch (error) {

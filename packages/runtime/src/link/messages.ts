@@ -55,7 +55,8 @@ export const MESSAGES = {
     reply: v.object({
       activity: v.string(),
       reached: address,
-      end: address,
+      // Nothing while its source is out of reach.
+      end: v.optional(address),
       // It has a load to send, however far it has read.
       isLoading: v.optional(v.boolean()),
       // How long the latest record took from its commit on the source to its delivery.

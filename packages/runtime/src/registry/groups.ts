@@ -15,7 +15,12 @@ import {
   type Collection,
   type Node,
 } from '@trailgate/nsk-emulator';
-import type { LogAddress, LogPosition, SourcePosition } from '@trailgate/trail-format';
+import {
+  formatLsn,
+  type LogAddress,
+  type LogPosition,
+  type SourcePosition,
+} from '@trailgate/trail-format';
 import { RunHistory } from './run-history.ts';
 import type { TrailBinding } from './trail-binding.ts';
 
@@ -23,6 +28,7 @@ export type GroupProgram = 'EXTRACT' | 'REPLICAT';
 
 export type GroupSource =
   | { readonly kind: 'audit' }
+  | SlotSource
   /** `isLog` if it was named as a Logger's. */
   | { readonly kind: 'trail'; readonly trail: TrailName; readonly isLog?: boolean }
   /** FILETYPE. `first` is a Guardian name, or a path of the host. */
@@ -31,6 +37,15 @@ export type GroupSource =
   | { readonly kind: 'load' }
   /** SPECIALRUN. Its first run records what its parameters name, as its position lies in that. */
   | { readonly kind: 'task'; readonly reads?: TaskInput };
+
+/** TRANLOG: a replication slot of a PostgreSQL database. */
+export interface SlotSource {
+  readonly kind: 'postgres';
+  readonly slot: string;
+  /** Its URL when the slot was made, with no password. */
+  readonly database: string;
+  readonly databaseId: string;
+}
 
 export type SequenceType = 'ENTRY' | 'ACITLF' | 'ACIPTLF' | 'ACITLFX' | 'ACIPTLFX' | 'FIXED';
 
@@ -91,7 +106,14 @@ export interface Group {
 export interface Progress {
   readonly position: SourcePosition;
   readonly trailEnds: Readonly<Record<string, LogPosition>>;
+  readonly backlog?: Backlog | undefined;
   readonly recordedAtMs: number;
+}
+
+/** What a running group knows of a source whose log no other process can look into. */
+export interface Backlog {
+  /** When the transaction that it has in hand committed. Nothing while it has caught up. */
+  readonly sinceUs: number | undefined;
 }
 
 /** The Extract and Replicat groups of a node. */
@@ -127,14 +149,18 @@ export class Groups {
     });
   }
 
+  requireUnused(name: GroupName): void {
+    this.node.control.refresh();
+    const existing = this.groups.get(name);
+    if (!existing) return;
+    throw new Fault('group-exists', `${titleOf(existing)} exists already`, {
+      remedy: 'Delete it first, or choose another name.',
+    });
+  }
+
   add(group: Omit<Group, 'incarnation' | 'addedAtMs' | 'trails'>): void {
     this.node.control.write(() => {
-      const existing = this.groups.get(group.name);
-      if (existing) {
-        throw new Fault('group-exists', `${existing.program} ${group.name} exists already`, {
-          remedy: 'Delete it first, or choose another name.',
-        });
-      }
+      this.requireUnused(group.name);
       const incarnation = this.newIncarnation();
       this.groups.put(group.name, { ...group, incarnation, addedAtMs: Date.now(), trails: [] });
       this.pinAudit(group, group.start);
@@ -217,6 +243,7 @@ export class Groups {
     const log = this.sourceLog(group);
     if (log) return log.describe(at);
     const { source } = group;
+    if (source.kind === 'postgres') return `LSN ${formatLsn(at)}`;
     const trail = trailOf(group);
     const named =
       source.kind === 'files'

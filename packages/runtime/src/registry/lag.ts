@@ -1,12 +1,18 @@
-// How far behind a group is. That is known only where it reads the audit or a trail of this node.
+// How far behind a group is. That is known only where it reads the audit or a trail of this node,
+// or runs and tells of it.
 import { Fault } from '@trailgate/diagnostics';
 import type { BlockLog, Node } from '@trailgate/nsk-emulator';
 import { decodeFileHeader, type LogPosition } from '@trailgate/trail-format';
 import { aheadOfSourceMs } from '../link/clocks.ts';
-import { Groups, type Group } from './groups.ts';
+import { Groups, titleOf, type Group } from './groups.ts';
+import { Runs } from './runs.ts';
 
 /** The age of the oldest data that the group has yet to deliver, so it grows while one is stuck. */
 export function lagSecondsOf(node: Node, group: Group): number | null {
+  const { backlog } = new Groups(node).progressOf(group);
+  if (backlog && new Runs(node.control).active(titleOf(group))) {
+    return Math.max(0, Math.floor((Date.now() - (backlog.sinceUs ?? Infinity) / 1000) / 1000));
+  }
   return measured(node, group, (log, through) => {
     const next = log.read(through).find(({ kind }) => kind === 'records');
     const sourceNowMs = Date.now() - aheadOfSourceMs(node, group);

@@ -1,5 +1,5 @@
 // FORMATJSON: a line for each change, in the envelope of Debezium's change events.
-import { hasTail, leafColumns, nameParts, RecordCodec } from '@trailgate/layouts';
+import { hasTail, isTableName, leafColumns, nameParts, RecordCodec } from '@trailgate/layouts';
 import { endOf, overlaps, within } from '@trailgate/mapping';
 import { decodeSyskey } from '@trailgate/nsk-emulator';
 import type { Change } from '@trailgate/trail-format';
@@ -58,13 +58,14 @@ export function jsonFormat(
 function sourceOf(table: Table, { version, group }: Producer): string {
   const { node, volume, subvolume, file } = nameParts(table.name);
   const isGuardian = volume.startsWith('$') && file !== '';
+  const isTable = isTableName(table.name);
   return JSON.stringify({
     version,
     connector: 'trailgate',
     name: group,
     db: node ?? null,
-    schema: isGuardian ? `${volume}.${subvolume}` : null,
-    table: nameOf(table, isGuardian),
+    schema: isGuardian ? `${volume}.${subvolume}` : isTable ? subvolume : null,
+    table: nameOf(table, isGuardian || isTable),
     file: table.name,
   }).slice(1, -1);
 }

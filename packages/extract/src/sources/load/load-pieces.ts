@@ -1,8 +1,7 @@
 import { syskeyOf, type Origin } from '@trailgate/nsk-emulator';
-import type { RecordDefinition } from '@trailgate/trail-format';
+import type { LogPosition, RecordDefinition, TransactionHeader } from '@trailgate/trail-format';
 import type { LocalDefinition } from '../../selection/local-files.ts';
 import type { CapturedChange, Piece } from '../source.ts';
-import type { Moment } from './moment.ts';
 
 const PIECE_BYTES = 1024 * 1024;
 /** So that a piece of tiny records is bounded too. */
@@ -18,7 +17,19 @@ export interface LoadedFile {
   readonly definition: RecordDefinition;
   /** Whose changes its entries take. */
   readonly origin: Origin;
-  readonly rows: Iterable<Row>;
+  /** Its rows, in runs that each take one wait at the most. */
+  readonly runs: Iterable<Iterable<Row>> | AsyncIterable<Iterable<Row>>;
+}
+
+/** A snapshot of a source's files or tables, which is held until it is closed. */
+export interface Load {
+  /** Every transaction that committed before this is in the snapshot, and no other. */
+  readonly at: LogPosition;
+  /** The one that its records travel in. */
+  readonly transaction: TransactionHeader;
+  /** The report is told of them. */
+  files(): readonly LoadedFile[];
+  close(): void;
 }
 
 export function* rowsOf(
@@ -29,11 +40,11 @@ export function* rowsOf(
 }
 
 /** A load as one transaction, so that a target gets all of it or none: its notices, and then its inserts. */
-export function* loadPieces(
-  { transaction }: Moment,
+export async function* loadPieces(
+  { transaction }: Load,
   files: readonly LoadedFile[],
   { replaces }: { replaces: boolean },
-): Generator<Piece> {
+): AsyncGenerator<Piece> {
   const logged = transaction.commit;
   for (const { definition, origin } of files) {
     const notices = [
@@ -49,24 +60,26 @@ export function* loadPieces(
   };
   let sizeBytes = 0;
   let isFirst = true;
-  for (const { definition, origin, rows } of files) {
-    for (const { record: image, syskey } of rows) {
-      // A piece ends only when another record follows, so that the last can still be marked.
-      if (sizeBytes >= PIECE_BYTES || origin !== piece.origin) {
-        yield piece;
-        [piece, sizeBytes] = [{ ...piece, origin, changes: [] }, 0];
+  for (const { definition, origin, runs } of files) {
+    for await (const rows of runs) {
+      for (const { record: image, syskey } of rows) {
+        // A piece ends only when another record follows, so that the last can still be marked.
+        if (sizeBytes >= PIECE_BYTES || origin !== piece.origin) {
+          yield piece;
+          [piece, sizeBytes] = [{ ...piece, origin, changes: [] }, 0];
+        }
+        piece.changes.push({
+          op: 'insert',
+          image,
+          syskey,
+          definition,
+          logged,
+          isFirst,
+          isLast: false,
+        });
+        sizeBytes += image.length + CHANGE_OVERHEAD_BYTES;
+        isFirst = false;
       }
-      piece.changes.push({
-        op: 'insert',
-        image,
-        syskey,
-        definition,
-        logged,
-        isFirst,
-        isLast: false,
-      });
-      sizeBytes += image.length + CHANGE_OVERHEAD_BYTES;
-      isFirst = false;
     }
   }
   const last = piece.changes.at(-1);

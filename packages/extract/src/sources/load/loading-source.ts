@@ -16,17 +16,21 @@ import {
 import type { Context } from '../../context.ts';
 import { SourceStage, type Reading } from '../source-stage.ts';
 import type { Capture, Source } from '../source.ts';
-import type { LoadChoice } from './load-choice.ts';
-import { loadPieces } from './load-pieces.ts';
+import { loadPieces, type Load } from './load-pieces.ts';
 import { LoadSteps } from './load-steps.ts';
-import { takeMoment, type Moment } from './moment.ts';
+
+/** Where LOAD finds its records. */
+export interface Loader {
+  namesOf(patterns: readonly FilePattern[]): string[] | Promise<string[]>;
+  open(patterns: readonly FilePattern[], signal: AbortSignal): Load | Promise<Load>;
+}
 
 /** A request that is being worked on. */
 interface Attempt {
   readonly request: LoadRequest;
   /** No snapshot is taken before the audit is read this far: the store grows while one is held. */
   readonly backlogEnd: LogAddress;
-  moment?: Moment;
+  moment?: Load;
 }
 
 /**
@@ -35,23 +39,32 @@ interface Attempt {
  */
 export class LoadingSource extends SourceStage {
   private request: LoadRequest | undefined;
-  private isSending = false;
+  private work: string | undefined;
 
   constructor(
     source: Source,
     private readonly context: Context,
-    private readonly choice: LoadChoice,
+    private readonly loader: Loader,
   ) {
     super(source);
     this.request = context.group.load;
   }
 
   override get activity(): string {
-    return this.isSending ? 'loading' : super.activity;
+    return this.work ?? super.activity;
   }
 
   override requests(): RequestHandlers {
-    return { ...super.requests(), LOAD: (files) => [this.ask(files)] };
+    return { ...super.requests(), LOAD: async (files) => [await this.ask(files)] };
+  }
+
+  /** Loads files whose changes a target could not apply before that, and leaves those out. */
+  hold(names: readonly FileName[]): void {
+    const { groups } = this.context;
+    for (const name of names)
+      this.revise(
+        (current) => groups.withLoad(current, name as string as FilePattern, { holds: true }).load,
+      );
   }
 
   override release(position: SourcePosition): void {
@@ -71,7 +84,7 @@ export class LoadingSource extends SourceStage {
         const request = this.request?.id === load?.id ? undefined : this.request;
         if (request) {
           if (attempt?.request !== request) attempt = await this.begin(request, attempt);
-          const moment = this.momentReached(attempt, capture.position.through, from);
+          const moment = await this.momentReached(attempt, capture.position.through, from, signal);
           if (moment) {
             const place = { through: moment.at, restart };
             const earlier = capture.pieces.filter(
@@ -90,7 +103,7 @@ export class LoadingSource extends SourceStage {
         ({ restart } = capture.position);
       }
     } finally {
-      attempt?.moment?.snapshot.close();
+      attempt?.moment?.close();
     }
   }
 
@@ -115,38 +128,51 @@ export class LoadingSource extends SourceStage {
   }
 
   private async begin(request: LoadRequest, superseded: Attempt | undefined): Promise<Attempt> {
-    superseded?.moment?.snapshot.close();
+    superseded?.moment?.close();
     return { request, backlogEnd: await this.source.end() };
   }
 
   /** Takes the attempt's snapshot when it is time, and gives it once the audit is read that far. */
-  private momentReached(
+  private async momentReached(
     attempt: Attempt,
     through: LogAddress,
     { awaitsBegin }: SourcePosition,
-  ): Moment | undefined {
-    const { node, group, nowMs } = this.context;
+    signal: AbortSignal,
+  ): Promise<Load | undefined> {
+    const { group, nowMs } = this.context;
     // BEGIN would pass over an earlier load, as it does any transaction.
     const isEarly = awaitsBegin && nowMs() * 1000 < (group.beginUs ?? 0);
     if (!isEarly && compareAddresses(through, attempt.backlogEnd) >= 0)
-      attempt.moment ??= takeMoment(node);
+      attempt.moment ??= await this.open(attempt.request, signal);
     const { moment } = attempt;
     return moment && compareAddresses(through, moment.at) >= 0 ? moment : undefined;
+  }
+
+  private async open({ files }: LoadRequest, signal: AbortSignal): Promise<Load> {
+    this.work = 'waiting: a load starts once the transactions that are open have ended';
+    try {
+      return await this.loader.open(files, signal);
+    } finally {
+      this.work = undefined;
+    }
   }
 
   /** Gives the progress at its end, or nothing if it was cut short. */
   private async *send(
     request: LoadRequest,
-    moment: Moment,
+    moment: Load,
     place: SourcePosition,
     signal: AbortSignal,
   ): AsyncGenerator<Capture, LoadProgress | undefined> {
     const steps = new LoadSteps(request.id, this.context.groups);
-    this.isSending = true;
+    this.work = 'loading';
     try {
-      for (const piece of loadPieces(moment, this.choice.filesOf(request, moment), {
-        replaces: true,
-      })) {
+      const files = moment.files();
+      if (files.length === 0) {
+        const news = `LOAD ${request.files.join(', ')} matches no file that an entry takes.`;
+        this.context.journal.warn(undefined, news);
+      }
+      for await (const piece of loadPieces(moment, files, { replaces: true })) {
         const load = steps.after(piece);
         yield { pieces: [piece], position: { ...place, load } };
         if (piece.isLast) return load;
@@ -155,14 +181,14 @@ export class LoadingSource extends SourceStage {
       }
       return undefined;
     } finally {
-      this.isSending = false;
-      moment.snapshot.close();
+      this.work = undefined;
+      moment.close();
     }
   }
 
-  private ask(files: FilePattern): string {
+  private async ask(files: FilePattern): Promise<string> {
     const { groups, group } = this.context;
-    const names = this.choice.namesOf([files]);
+    const names = await this.loader.namesOf([files]);
     if (group.isOneTime)
       throw new Fault('no-load', 'a one-time run takes no LOAD', { remedy: 'Use SOURCEISFILE.' });
     if (names.length === 0) {

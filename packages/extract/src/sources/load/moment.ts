@@ -1,19 +1,15 @@
 import type { FileDefinition, Node, Snapshot } from '@trailgate/nsk-emulator';
-import {
-  compareAddresses,
-  LOAD_TRANSACTION_ID,
-  type LogPosition,
-  type TransactionHeader,
-} from '@trailgate/trail-format';
+import { compareAddresses, LOAD_TRANSACTION_ID } from '@trailgate/trail-format';
+import type { Load } from './load-pieces.ts';
 
 /** A node's files as they all stood at one place in its audit. */
-export interface Moment {
+export interface Moment extends Pick<Load, 'at' | 'transaction'> {
   readonly snapshot: Snapshot;
   readonly files: readonly FileDefinition[];
-  /** Every transaction that committed before this is in the snapshot, and no other. */
-  readonly at: LogPosition;
-  /** The one that its records travel in. */
-  readonly transaction: TransactionHeader;
+}
+
+export function loadAt({ at, transaction, snapshot }: Moment, files: Load['files']): Load {
+  return { at, transaction, files, close: () => snapshot.close() };
 }
 
 /** It holds up no writer: it looks again if one has committed between its two looks. */

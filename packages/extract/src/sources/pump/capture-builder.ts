@@ -34,6 +34,8 @@ export class CaptureBuilder {
   private pieces: Piece[] = [];
   private sizeBytes = 0;
   private open: OpenPiece | undefined;
+  /** Whether a change of the open transaction has been taken. */
+  private hasChanges = false;
   /** The memory that the latest change is a view of. */
   private lastHeld: ArrayBufferLike | undefined;
 
@@ -65,38 +67,44 @@ export class CaptureBuilder {
     // Either may set off a command, which must come after all that precedes it.
     const comesFirst =
       isFileOperation(entry) || (entry.op === 'notice' && entry.body.kind === 'marker');
-    if (comesFirst && this.pieces.length > 0) full = this.take(at, transaction.start);
+    if (comesFirst) full = this.cut(this.open);
+    if (entry.isFirst) this.hasChanges = false;
     if (isFileOperation(entry)) {
-      const { op, definition, after, partition, logged } = entry;
-      this.open.operation = { op, definition, after, partition, logged };
+      const { op, definition, after, partition, logged, seqno, rba } = entry;
+      const place = entry.isFirst && entry.isLast ? undefined : { seqno, rba };
+      this.open.operation = { op, definition, after, partition, logged, at: place };
     } else if (entry.op === 'notice') {
       this.open.notices = [...(this.open.notices ?? []), noticeOf(entry)];
     } else if (this.wants(entry.definition, ORIGIN)) {
-      full = this.addChange(this.open, entry);
+      // A piece ends only when another change follows, so that the last can still be marked.
+      if (this.open.changes.length > 0 && this.sizeBytes >= CAPTURE_BYTES)
+        full = this.cut(this.open);
+      this.addChange(this.open, entry);
     }
     if (entry.isLast) this.finish(this.open);
     return full;
   }
 
-  private addChange(piece: OpenPiece, entry: TrailChange): Capture | undefined {
-    const { transaction, at, changes } = piece;
-    const previous = changes.at(-1);
-    const change = changeOf(entry, !previous);
-    let full: Capture | undefined;
-    // A piece ends only when another change follows, so that the last can still be marked.
-    if (previous && this.sizeBytes >= CAPTURE_BYTES) {
+  /** Closes the capture, with what has come of the open transaction, unless it would be empty. */
+  private cut(piece: OpenPiece): Capture | undefined {
+    const { transaction, at, changes, operation } = piece;
+    const last = changes.at(-1) ?? operation;
+    if (last) {
       this.pieces.push(piece);
-      full = this.take(at, transaction.start, previous.at);
-      this.open = { transaction, origin: ORIGIN, at, changes: [change], isLast: false };
-    } else {
-      changes.push(change);
+      this.open = { transaction, origin: ORIGIN, at, changes: [], isLast: false };
     }
+    return this.pieces.length > 0 ? this.take(at, transaction.start, last?.at) : undefined;
+  }
+
+  private addChange(piece: OpenPiece, entry: TrailChange): void {
+    const change = changeOf(entry, !this.hasChanges);
+    piece.changes.push(change);
+    this.hasChanges = true;
     // Each of a thinly spread transaction's changes holds a whole block.
     const { buffer } = change.before ?? change.tokens ?? change.syskey ?? change.image;
     if (buffer !== this.lastHeld) this.sizeBytes += buffer.byteLength;
     this.sizeBytes += CHANGE_OVERHEAD_BYTES + change.image.length;
     this.lastHeld = buffer;
-    return full;
   }
 
   private finish(piece: OpenPiece): void {

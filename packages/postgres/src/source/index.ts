@@ -1,0 +1,11 @@
+export { SourceDatabase } from './database.ts';
+export { currentDefinition } from './definitions.ts';
+export { LogDecoder, type LogListener } from './log-decoder.ts';
+export { logEnd } from './log-end.ts';
+export { LogStream } from './log-stream.ts';
+export { describeServer, requireDecoding } from './server.ts';
+export { createSlot, droppingOf, dropSlot, gapBefore, requireDatabase } from './slot.ts';
+export { takeSnapshot, type Snapshot } from './snapshot.ts';
+export { tableRows } from './table-rows.ts';
+export { TableWatch } from './table-watch.ts';
+export { takenTables, type SourceTable } from './tables.ts';

@@ -1,0 +1,130 @@
+// PostgreSQL refuses the application's updates and deletes of a table that has no replica identity,
+// once a publication asks for them. So a group has two, and such a table goes in the one that does not.
+import { Fault } from '@trailgate/diagnostics';
+import { tableName } from '@trailgate/layouts';
+import type { Connection } from '../connection.ts';
+import { quoteName, quoteText } from '../quoting.ts';
+import type { SourceTable } from './tables.ts';
+
+/** To wait for a table's lock would queue the application's own DDL behind us. */
+const LOCK_TIMEOUT = `SET LOCAL lock_timeout = '3s'`;
+
+export interface PublishedTable {
+  readonly oid: string;
+  readonly schema: string;
+  readonly table: string;
+  readonly publication: string;
+}
+
+/** What it takes to bring the publications in line with the tables that are taken. */
+export interface Amendment {
+  /** None of their changes has been published. */
+  readonly joining: readonly SourceTable[];
+  /** The present names of those that no entry takes any more. */
+  readonly leaving: readonly string[];
+  readonly statements: readonly string[];
+}
+
+export class Publications {
+  /** That of all changes, and that of inserts and TRUNCATE alone. */
+  readonly names: readonly [string, string];
+
+  constructor(slot: string) {
+    this.names = [slot, `${slot}_inserts`];
+  }
+
+  get dropping(): string {
+    return `DROP PUBLICATION IF EXISTS ${this.names.join(', ')}`;
+  }
+
+  /** In place of any that were there. */
+  async create(connection: Connection, tables: readonly SourceTable[]): Promise<void> {
+    const [all, inserts] = this.names;
+    await this.amend(connection, [
+      this.dropping,
+      `CREATE PUBLICATION ${all} WITH (publish_via_partition_root)`,
+      `CREATE PUBLICATION ${inserts} WITH (publish_via_partition_root, publish = 'insert, truncate')`,
+      ...tables.map((table) => this.adding(table)),
+    ]);
+  }
+
+  async exist(connection: Connection): Promise<boolean> {
+    const found = await connection.query(`SELECT FROM pg_publication WHERE ${this.condition}`);
+    return found.length === this.names.length;
+  }
+
+  async amendmentFor(connection: Connection, tables: readonly SourceTable[]): Promise<Amendment> {
+    const published = await connection.query<PublishedTable>(`
+      SELECT c.oid, n.nspname AS schema, c.relname AS table, pubname AS publication
+      FROM pg_publication p JOIN pg_publication_rel ON prpubid = p.oid
+        JOIN pg_class c ON c.oid = prrelid JOIN pg_namespace n ON n.oid = c.relnamespace
+      WHERE ${this.condition}`);
+    const wanted = new Map(tables.map((table) => [String(table.oid), this.nameFor(table)]));
+    const actual = new Map(published.map(({ oid, publication }) => [oid, publication]));
+    const misplaced = published.filter(({ oid, publication }) => wanted.get(oid) !== publication);
+    const missing = tables.filter((table) => actual.get(String(table.oid)) !== this.nameFor(table));
+    return {
+      joining: missing.filter(({ oid }) => !actual.has(String(oid))),
+      leaving: misplaced.flatMap(({ oid, schema, table }) =>
+        wanted.has(oid) ? [] : tableName(schema, table),
+      ),
+      statements: [
+        ...misplaced.map(
+          ({ publication, schema, table }) =>
+            `ALTER PUBLICATION ${publication} DROP TABLE ONLY ${quoteName(schema, table)}`,
+        ),
+        ...missing.map((table) => this.adding(table)),
+      ],
+    };
+  }
+
+  /** In one transaction, so that a table which moves from one to the other loses no insert. */
+  async amend(
+    connection: Connection,
+    statements: readonly string[],
+    beforeCommit?: () => void,
+  ): Promise<void> {
+    await connection.query(['BEGIN', LOCK_TIMEOUT, ...statements].join(';\n'));
+    beforeCommit?.();
+    await connection.query('COMMIT');
+  }
+
+  private get condition(): string {
+    return `pubname IN (${this.names.map(quoteText).join(', ')})`;
+  }
+
+  private nameFor(table: SourceTable): string {
+    const [all, inserts] = this.names;
+    return wantsEdits(table) && table.unidentified.length === 0 ? all : inserts;
+  }
+
+  /** ONLY leaves out the tables that inherit from it, and not its partitions. */
+  private adding(table: SourceTable): string {
+    const name = quoteName(table.schema, table.table);
+    return `ALTER PUBLICATION ${this.nameFor(table)} ADD TABLE ONLY ${name}`;
+  }
+}
+
+/** Whether its entries ask for updates or deletes, which the log cannot give. */
+export function losesEdits(table: SourceTable): boolean {
+  return wantsEdits(table) && table.unidentified.length > 0;
+}
+
+export function identityWarning({ name, unidentified }: SourceTable): string {
+  const cures = unidentified.map((each) => `ALTER TABLE ${each} REPLICA IDENTITY FULL;`);
+  return (
+    `${name} has no replica identity, so its updates and deletes are not captured. ` +
+    `Give it a primary key, or in the database: ${cures.join(' ')} ` +
+    'If it only ever gets inserts, write IGNOREUPDATES and IGNOREDELETES above its entry.'
+  );
+}
+
+export function notOwned({ name }: SourceTable, user: string): Fault {
+  return new Fault('no-privilege', `${user} does not own ${name}, and so may not publish it`, {
+    remedy: `Make it a member of the owner's role: GRANT <owner> TO ${quoteName(user)};`,
+  });
+}
+
+function wantsEdits({ entries }: SourceTable): boolean {
+  return entries.some(({ settings }) => settings.GETUPDATES || settings.GETDELETES);
+}

@@ -1,0 +1,133 @@
+import { FaultList } from '@trailgate/diagnostics';
+import { hasWildcard, type FileName } from '@trailgate/layouts';
+import type { GroupContext } from '@trailgate/runtime';
+import type { Connection } from '../connection.ts';
+import { SqlError } from '../errors.ts';
+import { identityWarning, losesEdits, notOwned, Publications } from './publications.ts';
+import { takenTables, type SourceTable } from './tables.ts';
+
+const LOCK_NOT_AVAILABLE = '55P03';
+
+/** It changes with whatever could call for other publications, and is far cheaper to ask for. */
+const FINGERPRINT = `
+  SELECT (SELECT sum(xmin::text::int8) || ' ' || count(*) FROM pg_class WHERE relpersistence = 'p')
+    || ' ' || (SELECT sum(xmin::text::int8) FROM pg_index)
+    || ' ' || (SELECT count(*) FROM pg_publication_rel) AS fingerprint`;
+
+const EDIT_COUNTS = `
+  SELECT oid, pg_stat_get_tuples_updated(oid) + pg_stat_get_tuples_deleted(oid) AS count
+  FROM unnest($1::oid[]) oid`;
+
+/** Keeps a running group's publications in line with its entries, as tables come, go and change. */
+export class TableWatch {
+  /** Those that are published. */
+  tables: readonly SourceTable[] = [];
+  private readonly publications: Publications;
+  private fingerprint: string | undefined;
+  private hasStarted = false;
+  private readonly editCounts = new Map<string, number>();
+  private readonly warnings = new Set<string>();
+
+  /** @param load has the group load these tables, and leave out their changes until then */
+  constructor(
+    slot: string,
+    private readonly context: Pick<GroupContext<'extract'>, 'statements' | 'journal' | 'group'>,
+    private readonly load: (names: readonly FileName[]) => void,
+  ) {
+    this.publications = new Publications(slot);
+  }
+
+  /** The first look throws what is wrong with the entries. Later ones warn of it. */
+  async look(connection: Connection): Promise<void> {
+    const [{ fingerprint } = {}] = await connection.query<{ fingerprint?: string }>(FINGERPRINT);
+    if (fingerprint !== this.fingerprint && (await this.survey(connection)))
+      this.fingerprint = fingerprint;
+    await this.noticeLostEdits(connection);
+  }
+
+  /** Says whether it is done, which it is not if a table is locked. */
+  private async survey(connection: Connection): Promise<boolean> {
+    const taken = await takenTables(connection, this.context.statements);
+    const owned = taken.tables.filter(({ isOwned }) => isOwned);
+    const foreign = taken.tables.filter(({ isOwned }) => !isOwned);
+    const faults = [
+      ...taken.faults,
+      ...foreign.map((table) => notOwned(table, connection.client.user ?? '')),
+    ];
+    if (!this.hasStarted) FaultList.throwIfAny(faults);
+    for (const { message } of faults) this.warn(message);
+
+    const { joining, leaving, statements } = await this.publications.amendmentFor(
+      connection,
+      owned,
+    );
+    // Whoever names a table before a start may have copied it already.
+    const unseen = joining.filter(
+      ({ entries }) => this.hasStarted || entries.every(({ source }) => hasWildcard(source)),
+    );
+    // Before the commit: once a table is published, nothing would tell that it lacks its load.
+    const askForLoad = (): void =>
+      unseen.length > 0 ? this.load(unseen.map(({ name }) => name)) : undefined;
+    try {
+      if (statements.length > 0) await this.publications.amend(connection, statements, askForLoad);
+    } catch (error) {
+      if (!(error instanceof SqlError && error.sqlState === LOCK_NOT_AVAILABLE && this.hasStarted))
+        throw error;
+      await connection.query('ROLLBACK');
+      return false;
+    }
+    this.tell(joining, unseen, leaving);
+    for (const table of owned.filter(losesEdits)) this.warn(identityWarning(table));
+    this.tables = owned;
+    this.hasStarted = true;
+    return true;
+  }
+
+  private tell(
+    joining: readonly SourceTable[],
+    loaded: readonly SourceTable[],
+    leaving: readonly string[],
+  ): void {
+    const { journal, group } = this.context;
+    for (const table of joining) {
+      const news = `${table.name} is captured from now on`;
+      if (loaded.includes(table))
+        journal.info(undefined, `${news}, and the rows that it has are loaded.`);
+      else journal.warn(undefined, `${news}. ${this.reloading(table)}`);
+    }
+    for (const name of leaving) {
+      journal.warn(
+        undefined,
+        `${name} is no longer captured, since no entry of ${group.name} takes it by that name.`,
+      );
+    }
+  }
+
+  /** The log does not show them, but the server's statistics do. */
+  private async noticeLostEdits(connection: Connection): Promise<void> {
+    const exposed = this.tables.filter(losesEdits);
+    if (exposed.length === 0) return;
+    const oids = exposed.flatMap(({ stores }) => stores.map(String));
+    for (const { oid, count } of await connection.query<{ oid: string; count: string }>(
+      EDIT_COUNTS,
+      [oids],
+    )) {
+      const hasRisen = Number(count) > (this.editCounts.get(oid) ?? Infinity);
+      const table = hasRisen && exposed.find(({ stores }) => stores.includes(Number(oid)));
+      if (table)
+        this.warn(
+          `Rows of ${table.name} have been updated or deleted, and that is not captured. Give it a replica identity. ${this.reloading(table)}`,
+        );
+      this.editCounts.set(oid, Number(count));
+    }
+  }
+
+  private reloading({ name }: SourceTable): string {
+    return `To send its rows: SEND EXTRACT ${this.context.group.name}, LOAD ${name}`;
+  }
+
+  private warn(message: string): void {
+    if (!this.warnings.has(message)) this.context.journal.warn(undefined, message);
+    this.warnings.add(message);
+  }
+}
