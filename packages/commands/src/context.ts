@@ -2,8 +2,9 @@ import type { Fault } from '@trailgate/diagnostics';
 import { hasWildcard, matchesWildcard, type FileName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { GroupSelection } from '@trailgate/params';
-import { asFault, type Asker, type Group, type Groups, type Runs } from '@trailgate/runtime';
+import { type Asker, type Group, type Groups, type Runs } from '@trailgate/runtime';
 import type { DumpTable } from './dump-table.ts';
+import { forEach } from './for-each.ts';
 
 /** Somebody who gives commands, as against a program. */
 export interface Operator {
@@ -39,7 +40,6 @@ export function selectGroups({ groups }: Context, { kind, group }: GroupSelectio
     .filter((each) => matchesWildcard(group, each.name));
 }
 
-/** Does `work` for each selected group at once. A failure for one does not stop the others. */
 export async function forEachGroup(
   context: Context,
   selection: GroupSelection,
@@ -47,15 +47,7 @@ export async function forEachGroup(
 ): Promise<Outcome> {
   const selected = selectGroups(context, selection);
   if (selected.length === 0) return noGroups(selection);
-  const lines: string[] = [];
-  const faults: Fault[] = [];
-  for (const result of await Promise.allSettled(selected.map(async (group) => work(group)))) {
-    const fault = result.status === 'rejected' && asFault(result.reason);
-    if (result.status === 'fulfilled') lines.push(result.value);
-    else if (fault) faults.push(fault);
-    else throw result.reason;
-  }
-  return { lines, faults };
+  return forEach(selected, work);
 }
 
 export function noGroups({ kind, group }: GroupSelection): Outcome {

@@ -4,6 +4,7 @@ import { checkAuditThresholds } from './audit-thresholds.ts';
 import { BackoutWatch } from './backout-watch.ts';
 import { HEALTH_INTERVAL_MS, HealthChecks } from './health-checks.ts';
 import { sendHousekeeper } from './housekeeping/housekeeper.ts';
+import { LogWatch } from './log-watch.ts';
 import type { Office } from './office.ts';
 import type { PortPool } from './port-pool.ts';
 import { nameChildren } from './process-names.ts';
@@ -28,6 +29,7 @@ export function dutiesOf(office: Office, { supervisor, ports, stopping }: Charge
   const { node, journal } = office;
   const backouts = new BackoutWatch(node, journal);
   const cleanup = new RunCleanup(office);
+  const logs = new LogWatch(office);
   const health = new HealthChecks({
     journal,
     kill,
@@ -69,6 +71,16 @@ export function dutiesOf(office: Office, { supervisor, ports, stopping }: Charge
       purpose: 'check how much audit is left',
       everyMs: () => office.settings.checkMs,
       perform: () => checkAuditThresholds(office),
+    },
+    {
+      purpose: "watch the Loggers' queues",
+      everyMs: () => SECOND_MS,
+      perform: () => logs.lookAtQueues(),
+    },
+    {
+      purpose: 'check how far behind the readers of log trails are',
+      everyMs: () => office.settings.checkMs,
+      perform: () => logs.lookAtReaders(),
     },
     {
       purpose: 'trim the history of runs',

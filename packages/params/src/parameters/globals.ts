@@ -1,16 +1,12 @@
 // GLOBALS: what holds for every program of a node.
-import { either, fields, keywordOr, oneOf, refused, shownAs } from '../syntax/combinators.ts';
+import { fields, keywordOr, oneOf, shownAs } from '../syntax/combinators.ts';
 import { deviceName, nodeName, subvolumeName } from '../syntax/names.ts';
 import { built, options } from '../syntax/options.ts';
 import { days, duration } from '../syntax/times.ts';
 import { hostName, integer, matching, port, switchedOn } from '../syntax/values.ts';
 import { GLOBALS, parameter } from './declaration.ts';
 
-const defineName = either(
-  /=GGS_AUDCFG\b/iy,
-  refused('the define =GGS_AUDCFG'),
-  shownAs('=<name>', matching('define', /^=[A-Z_][\w^-]{0,22}$/)),
-);
+const defineName = shownAs('=<name>', matching('define', /^=[A-Z_][\w^-]{0,22}$/));
 
 const defineSyntax = fields({
   define: defineName,

@@ -202,11 +202,11 @@ export const MANAGER_PARAMETERS = [
     summary: 'Warns when an Extract needs audit within this share of the oldest on disk.',
     forms: { DISKTHRESHOLD: { percent }, NODISKTHRESHOLD: { percent: never } },
   }),
-  parameter('LOGFILESBEHIND', ['manager', 'globals'], 'planned', {
+  parameter('LOGFILESBEHIND', ['manager', 'globals'], 'built', {
     summary: 'Raises a critical event when a reader is so many files behind a Logger.',
     syntax: { files: positiveCount },
   }),
-  parameter('LOGFILESBEHINDINFO', ['manager', 'globals'], 'planned', {
+  parameter('LOGFILESBEHINDINFO', ['manager', 'globals'], 'built', {
     summary: 'Raises an event when a reader is so many files behind a Logger.',
     syntax: { files: positiveCount },
   }),
