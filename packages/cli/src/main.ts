@@ -1,6 +1,7 @@
 import { runProgram } from '@trailgate/runtime';
 import { benchCommand } from './commands/bench.ts';
 import { checkCommand } from './commands/check.ts';
+import { compareCommand } from './commands/compare.ts';
 import { demoCommand } from './commands/demo.ts';
 import { evalCommand } from './commands/eval.ts';
 import { keyCommand } from './commands/key.ts';
@@ -11,6 +12,7 @@ const COMMANDS = [
   demoCommand,
   benchCommand,
   waitCommand,
+  compareCommand,
   checkCommand,
   evalCommand,
   keyCommand,

@@ -6,7 +6,7 @@ export { daemonFlags } from './daemon/command-line.ts';
 export { ask, contact } from './daemon/contact.ts';
 export { crashPoint } from './daemon/crash-points.ts';
 export { loggedEvents, type LoggedEvent } from './daemon/event-log.ts';
-export type { GroupContext } from './daemon/group-context.ts';
+export { readGroup, type GroupContext } from './daemon/group-context.ts';
 export { runGroupProgram, PARAMETERS_CHECKED } from './daemon/group-daemon.ts';
 export { REACHED_THE_END, type Worker } from './daemon/group-service.ts';
 export { openGroupInput } from './daemon/input.ts';

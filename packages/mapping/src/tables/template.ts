@@ -77,7 +77,7 @@ const SETTINGS = new Map<string, Setting>([
   ['MAXNAMELEN', (text) => ({ maxNameLength: numberOf(text, SHORTEST_SQL_NAME) })],
   ['MAXCOLUMNS', (text) => ({ maxColumns: numberOf(text, 1) })],
   ['MAXROWBYTES', (text) => ({ maxRowBytes: numberOf(text, 1) })],
-  ['RESERVED', (words, { reserved }) => ({ reserved: [...reserved, ...wordsOf(words)] })],
+  ['RESERVED', (words, { reserved }) => ({ reserved: [...reserved, ...namesOf(words)] })],
   ['TYPE', (text, { types }) => ({ types: [...types, typeRuleOf(text)] })],
 ]);
 
@@ -131,6 +131,12 @@ function alone(change: Partial<Template>): Setting {
     if (argument === '') return change;
     throw badTemplate(`unexpected ${argument}`, 'Write one parameter a line.');
   };
+}
+
+function namesOf(text: string): string[] {
+  const stray = wordsOf(text).find((word) => /\W/.test(word));
+  if (stray) throw badTemplate(`${JSON.stringify(stray)} is not a word`);
+  return wordsOf(text);
 }
 
 function quotesOf(marks: string): Template['quotes'] {

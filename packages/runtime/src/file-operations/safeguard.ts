@@ -81,7 +81,12 @@ export class Safeguard {
     const sources = this.entries.flatMap((each) => sourcesFeeding(each, target) ?? []);
     const other = sources.find((each) => hasWildcard(each) || !matchesFile(each, source));
     if (other) return `${other} may feed the target too`;
-    if (entry.name === 'FILE') return undefined;
+    const neighbour = entry.name === 'MAP' ? this.neighbourFeeding(target) : undefined;
+    return neighbour && `${neighbour} may feed the target too`;
+  }
+
+  /** The title of another Replicat of the node that has a MAP to `target`, if any has. */
+  neighbourFeeding(target: FileName): string | undefined {
     const { node, group, groups } = this.context;
     for (const neighbour of groups.all()) {
       if (neighbour.program !== 'REPLICAT' || neighbour.name === group.name) continue;
@@ -94,9 +99,7 @@ export class Safeguard {
       const { statements } = parseParameters(text, origin);
       if (!mayBeOneDatabase(statements, this.context.statements)) continue;
       const maps = statements.filter((each) => each.name === 'MAP');
-      if (maps.some((map) => sourcesFeeding(map, target))) {
-        return `${titleOf(neighbour)} may feed the target too`;
-      }
+      if (maps.some((map) => sourcesFeeding(map, target))) return titleOf(neighbour);
     }
     return undefined;
   }
