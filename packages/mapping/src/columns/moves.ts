@@ -21,6 +21,7 @@ import {
   storedAlike,
   typeOf,
 } from './column-types.ts';
+import { quickened } from './spelling-moves.ts';
 import { inputStore, valueStore } from './store.ts';
 import { StoredColumn } from './stored-column.ts';
 
@@ -93,7 +94,7 @@ function storedMove(target: Column, source: StoredColumn, isOverlaid: boolean): 
   const slowly = computedMove(target, unpadded(source, target));
   if (source.hasTextInspected && !isOverlaid) return slowly;
   if (isSpeltAlike(column, target)) return spellingMove(target, column);
-  if (!storedAlike(column, target)) return convertingMove(source, slowly);
+  if (!storedAlike(column, target)) return quickened(source, convertingMove(source, slowly));
 
   const isChecked = canBeBadNumber(column) && !isOverlaid;
   return {

@@ -11,12 +11,14 @@ import { PostgresWork } from './postgres-work.ts';
 import { endOfCommit } from './refusals.ts';
 import { openSession } from './session.ts';
 import { checkEntries } from './start-checks.ts';
+import type { Table } from './table.ts';
 
 /** The tables of one PostgreSQL database. */
 export class PostgresTarget implements Target {
   catalogVersion = 0;
   private readonly row: CheckpointRow;
   private readonly queries = new DatabaseQueries();
+  private readonly opened = new Map<FileName, Table>();
   private connection: Connection | undefined;
   private names: readonly FileName[] = [];
   private holder: (Claim & { readonly epoch: number }) | undefined;
@@ -42,7 +44,7 @@ export class PostgresTarget implements Target {
   }
 
   fileNames(): readonly FileName[] {
-    return this.names;
+    return [...new Set([...this.names, ...this.opened.keys()])];
   }
 
   async claim(claim: Claim): Promise<Checkpoint | undefined> {
@@ -82,7 +84,7 @@ export class PostgresTarget implements Target {
     connection: Connection,
     work: (target: TargetWork) => Promise<Done>,
   ): Promise<Done> {
-    const open = new PostgresWork(connection, this.queries);
+    const open = new PostgresWork(connection, this.queries, this.opened);
     try {
       const { commits } = await this.row.hold(connection, this.holder?.epoch ?? 0);
       if (commits !== this.commits) throw this.rewound(connection);

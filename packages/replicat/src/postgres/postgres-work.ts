@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { FileName } from '@trailgate/layouts';
 import type { QueryCall, QueryOutcome } from '@trailgate/mapping';
 import type { FileDefinition } from '@trailgate/nsk-emulator';
@@ -27,6 +28,8 @@ export class PostgresWork implements TargetWork {
   constructor(
     private readonly connection: Connection,
     private readonly queries = new DatabaseQueries(),
+    /** What earlier commits have opened. The routes to one table must share its description. */
+    private readonly known = new Map<FileName, Table>(),
   ) {
     this.savepoints = new Savepoints(connection);
     this.rows = new RowEditor(connection, this.savepoints);
@@ -36,8 +39,11 @@ export class PostgresWork implements TargetWork {
 
   async open(name: FileName): Promise<FileDefinition> {
     const table = await this.inTurn(() => describeTarget(this.connection, name));
-    if (table) return table;
-    throw noSuchTable(name);
+    if (!table) throw noSuchTable(name);
+    const known = this.known.get(name);
+    if (known && isDeepStrictEqual(known, table)) return known;
+    this.known.set(name, table);
+    return table;
   }
 
   apply(operation: TargetOperation): Promise<void> {

@@ -37,6 +37,8 @@ export interface RowWrite {
 const MOST_SHAPES = 1000;
 
 const ways = new WeakMap<Destination, Way>();
+/** Shared by a table's routes, so that the rows of several sources can share a statement. */
+const shapesByTable = new WeakMap<Table, Map<string, Shape>>();
 
 /** How one route gets at the rows of its table. */
 export class Way {
@@ -47,7 +49,9 @@ export class Way {
   readonly uniqueKey: readonly TableColumn[] | undefined;
   /** No index would refuse a second row with the same identity, so an insert must look first. */
   readonly checksInserts: boolean;
-  private readonly shapes = new Map<string, Shape>();
+  private readonly shapes: Map<string, Shape>;
+  /** The start of the names of its shapes. */
+  private readonly stems: Readonly<Record<Operation, string>>;
 
   private constructor({ file, finder }: Destination) {
     const table = (this.table = file as Table);
@@ -62,6 +66,9 @@ export class Way {
       (key) => key.length === identity.length && key.every((each) => each.hasOneSpelling),
     );
     this.checksInserts = finder.by === 'columns' && finder.checksInserts && keys.length === 0;
+    shapesByTable.set(table, (this.shapes = shapesByTable.get(table) ?? new Map<string, Shape>()));
+    const by = identity.map(({ offset }) => offset).join();
+    this.stems = { insert: 'insert', update: `update by ${by}`, delete: `delete by ${by}` };
   }
 
   static of(route: Destination): Way {
@@ -92,7 +99,7 @@ export class Way {
   /** For a write that leaves its row's identity as it is. */
   shapeOf(op: Operation, image: Buffer): Shape {
     const { table, shapes, identity = [] } = this;
-    let name: string = op;
+    let name = this.stems[op];
     for (const column of op === 'delete' ? [] : table.columns) {
       if (spellingStart(image, column) === MISSING_START) name += ` ${column.offset}`;
     }

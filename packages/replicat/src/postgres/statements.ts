@@ -23,7 +23,10 @@ export function setStatement(shape: Shape, rows: readonly RowWrite[]): Statement
   const from = `unnest(${arrays}) AS given (${namesOf(columns)})`;
   // With its length, a cast would cut a value short. The column refuses it.
   const given = ({ sql, castType }: TableColumn): string => `given.${sql}::${castType}`;
-  const where = matched.map((column) => `t.${column.sql} = ${given(column)}`).join(' AND ');
+  // No hash or merge can join by ANY, so the planner must use the key, and not read the whole table.
+  const where = matched
+    .map((column) => `t.${column.sql} = ANY (ARRAY[${given(column)}])`)
+    .join(' AND ');
   const sql = changing(shape, given, where, from);
   return { sql, values: columns.map((column) => textArray(images, column)) };
 }

@@ -26,8 +26,10 @@ const FILE_ERRORS: Readonly<Record<string, FileError['error']>> = {
 
 /** Acts on whole tables, within a commit. */
 export class TableEditor {
+  /** Those that are to be empty, since the last row was written. */
+  private emptied: Table[] = [];
   /** A table that foreign keys lead to can be emptied only together with those that they are in. */
-  private awaiting: { readonly tables: readonly Table[]; readonly error: SqlError } | undefined;
+  private obstacle: SqlError | undefined;
 
   constructor(
     private readonly connection: Connection,
@@ -43,19 +45,27 @@ export class TableEditor {
 
   /** Call it before anything else is written: no further table is to be emptied with the last. */
   requireAllDone(): void {
-    if (!this.awaiting) return;
+    if (!this.obstacle) return void (this.emptied = []);
     const remedy = 'Replicate the tables that refer to it too, or empty them all yourself.';
-    throw new CommitRefusal('postgres', this.awaiting.error.problem, { remedy });
+    throw new CommitRefusal('postgres', this.obstacle.problem, { remedy });
   }
 
   private async truncate(table: Table): Promise<void> {
-    const tables = [...(this.awaiting?.tables ?? []), table];
+    const together = [...this.emptied, table];
+    if (!this.obstacle) this.obstacle = await this.tryTruncate([table]);
+    if (this.obstacle && together.length > 1) this.obstacle = await this.tryTruncate(together);
+    this.emptied = together;
+  }
+
+  /** Gives the error if a foreign key is in the way. */
+  private async tryTruncate(tables: readonly Table[]): Promise<SqlError | undefined> {
+    const names = tables.map(({ name }) => name).join(', ');
     try {
-      await this.run(table.name, `TRUNCATE ${tables.map(({ ownRows }) => ownRows).join(', ')}`);
-      this.awaiting = undefined;
+      await this.run(names, `TRUNCATE ${tables.map(({ ownRows }) => ownRows).join(', ')}`);
+      return undefined;
     } catch (error) {
-      if (!(error instanceof SqlError && error.sqlState === IS_REFERENCED)) throw error;
-      this.awaiting = { tables, error };
+      if (error instanceof SqlError && error.sqlState === IS_REFERENCED) return error;
+      throw error;
     }
   }
 
