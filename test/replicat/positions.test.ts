@@ -157,7 +157,7 @@ t.test('a task whose END is still to come waits for it', async (t) => {
   const rig = await asTask(t, [1], 'END 2020-01-01 03:00');
   rig.frozenAtMs = new Date('2020-01-01 02:00').getTime();
   await rig.deliver();
-  t.match(rig.report, /WARNING +The task is stopped short of its end, at .*RBA [1-9]/);
+  t.match(rig.report, /WARNING 385 +The task is stopped short of its end, at .*RBA [1-9]/);
   const replicat = await rig.start('replicat');
   await replicat.caughtUp();
   await feed(rig, [2]);

@@ -4,7 +4,6 @@ import { nameParts, parseFileName, type FileName } from '@trailgate/layouts';
 import { MANAGER_PARAMETERS, type Node } from '@trailgate/nsk-emulator';
 import type { CommandOf } from '@trailgate/params';
 import {
-  agedReport,
   agedReports,
   globalsOf,
   MANAGER_REPORT,
@@ -20,6 +19,9 @@ export const NODE_PARAMETERS: readonly FileName[] = [
 ];
 
 const LONGEST_FILE_NAME = 8;
+/** An aged file has this much of its name, and then a digit. */
+const STEM_LENGTH = 7;
+const stemOf = (group: string): string => group.slice(0, STEM_LENGTH);
 
 type Files = Pick<Group, 'parameterFile' | 'reportFile'>;
 
@@ -37,12 +39,15 @@ export function groupFiles(
   const reports = [MANAGER_REPORT, ...others.map((other) => other.reportFile)];
   const parameters = [...NODE_PARAMETERS, parameterFile, ...others.map((g) => g.parameterFile)];
 
-  const sharesAged = reports.some((other) => agedReport(other, 0) === agedReport(reportFile, 0));
+  const namesake = others.find((other) => stemOf(other.name) === stemOf(name));
+  if (namesake) {
+    throw new Fault('bad-name', `${name} starts as ${namesake.name} does`, {
+      remedy: `Make the first ${STEM_LENGTH} characters differ: reports and discards are named by them.`,
+    });
+  }
   const victim = reports.includes(reportFile)
     ? reportFile
-    : sharesAged
-      ? agedReport(reportFile, 0)
-      : withAged(reportFile).find((file) => parameters.includes(file) || isForeign(node, file));
+    : withAged(reportFile).find((file) => parameters.includes(file) || isForeign(node, file));
   if (victim) {
     throw new Fault('report-in-use', `the report would replace ${victim}, which has another use`, {
       remedy: 'Name another file with REPORT.',

@@ -136,12 +136,14 @@ export class Committer {
     work: (target: TargetWork) => Result | Promise<Result>,
     isClosed: boolean | undefined,
   ): Promise<Result> {
-    const { target, discards, answers, signals } = this.equipment;
+    const { target, discards, answers, signals, statistics } = this.equipment;
+    let ended: (() => void) | undefined;
     const { checkpoint, result } = await target.commit(async (open) => {
       try {
         const result = await work(open);
         const position = result?.position ?? this.position;
         const marks = { discards: { ...discards.flush(), isClosed }, queries: answers.mark() };
+        ended = statistics.timings.begin('EndTransaction');
         return { checkpoint: { position, ...marks, markers: signals.mark() }, result };
       } catch (error) {
         // Only here is it certain that the commit fails. After a later failure the next run decides.
@@ -149,6 +151,7 @@ export class Committer {
         throw error;
       }
     }, this.life.halting);
+    ended?.();
     this.settle('committed');
     this.position = checkpoint.position;
     this.committedAtMs = Date.now();

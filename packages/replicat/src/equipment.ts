@@ -19,7 +19,7 @@ export interface Equipment {
   readonly discards: DiscardFile;
   readonly answers: QueryMemory;
   readonly signals: Signals;
-  readonly journal: Pick<Journal, 'print' | 'warn'>;
+  readonly journal: Pick<Journal, 'print' | 'info' | 'warn'>;
   readonly statistics: Statistics;
   readonly trail: TrailBlocks;
   readonly span: Span;

@@ -1,5 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { Fault } from '@trailgate/diagnostics';
+import { EVENT } from '@trailgate/runtime';
 import type { TrailEntry } from '@trailgate/trail-format';
 import type { Position } from './target.ts';
 
@@ -25,6 +26,7 @@ export class Rejection extends Error {
     readonly change: TrailEntry,
     readonly fault: Fault,
     readonly retry?: Retry,
+    readonly event = fault.details.event ?? EVENT.fileError,
   ) {
     super(fault.message);
   }

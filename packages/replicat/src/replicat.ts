@@ -1,11 +1,11 @@
-import { setTimeout } from 'node:timers/promises';
 import { Fault } from '@trailgate/diagnostics';
 import {
   displayChange,
   isOutOfReach,
   REACHED_THE_END,
   TrailReader,
-  type Life,
+  EVENT,
+  type GroupContext,
   type Reply,
   type RequestHandlers,
   type TrailBatch,
@@ -14,10 +14,9 @@ import {
 import { isFileOperation, type TrailEntry } from '@trailgate/trail-format';
 import type { Committer } from './committer.ts';
 import type { Equipment } from './equipment.ts';
-import { Patience, Rejection } from './rejection.ts';
+import { CommitRefusal, Patience, Rejection, type Retry } from './rejection.ts';
 import { collisionsReport, replicatRequests } from './requests.ts';
 
-const FILE_EVENT = 103;
 /** Behind a backlog, a commit grows to this. Scattered writes get cheaper the more share one. */
 const BATCH_BYTES = 32 * 1024 * 1024;
 
@@ -35,7 +34,7 @@ export class Replicat implements Worker {
   constructor(
     private readonly equipment: Equipment,
     private readonly commits: Committer,
-    private readonly life: Pick<Life, 'stopping' | 'stop'>,
+    private readonly life: Pick<GroupContext<'replicat'>, 'stopping' | 'stop' | 'rest'>,
   ) {}
 
   async run(): Promise<string | undefined> {
@@ -103,10 +102,19 @@ export class Replicat implements Worker {
       }
       trail.release?.(this.commits.position);
       if (end) return this.finish(span.endReached);
-      this.rejection = undefined;
-      this.readsOn = false;
-      this.patience = new Patience();
+      this.recovered();
     }
+  }
+
+  private recovered(): void {
+    const { change, retry } = this.rejection ?? {};
+    if (change && retry && isToldOf(retry)) {
+      const news = `Applying goes on after ${subjectOf(change)}, which had to wait.`;
+      this.equipment.journal.info(EVENT.fileRecovered, news);
+    }
+    this.rejection = undefined;
+    this.readsOn = false;
+    this.patience = new Patience();
   }
 
   /** Moves the checkpoint past what is before BEGIN, and gives what is left. */
@@ -134,6 +142,9 @@ export class Replicat implements Worker {
   private async outwait(error: unknown): Promise<void> {
     // The trail has told of it, and paces the next try.
     if (isOutOfReach(error)) return;
+    if (error instanceof CommitRefusal || (error instanceof Fault && error.code === 'storage')) {
+      throw new Fault(error.code, error.problem, { ...error.details, event: EVENT.commitFailed });
+    }
     if (!(error instanceof Rejection)) throw error;
     const { journal } = this.equipment;
     const { change, fault, retry } = error;
@@ -144,14 +155,14 @@ export class Replicat implements Worker {
       }
       throw this.abendFor(error);
     }
-    if (!retry.readsOn && !retry.meanwhile && fault.message !== this.rejection?.fault.message) {
-      journal.warn(fault.details.event ?? FILE_EVENT, `${fault.message} Waiting to try again.`);
+    if (isToldOf(retry) && fault.message !== this.rejection?.fault.message) {
+      journal.warn(error.event, `${fault.message} Waiting to try again.`);
     }
     this.rejection = error;
     if (retry.readsOn) this.readsOn = true;
     const { stopping: signal } = this.life;
     if (retry.meanwhile) await retry.meanwhile(signal);
-    else await setTimeout(retry.delayMs, undefined, { signal }).catch(() => undefined);
+    else await this.life.rest.take(retry.delayMs, signal);
     if (!retry.thenFrom) return;
     await this.commits.moveTo(retry.thenFrom);
     this.rejection = undefined;
@@ -164,15 +175,19 @@ export class Replicat implements Worker {
       : 'Its transaction is';
   }
 
-  private abendFor({ change, fault }: Rejection): Fault {
-    const { event = FILE_EVENT, remedy = 'Bring the target into step with the source.' } =
-      fault.details;
+  private abendFor({ change, fault, event }: Rejection): Fault {
+    const { remedy = 'Bring the target into step with the source.' } = fault.details;
     return new Fault(fault.code, `cannot apply ${subjectOf(change)}: ${fault.placedProblem}`, {
       place: this.equipment.trail.describe(change),
       event,
       remedy: `${remedy} ${this.undone} rolled back, and START goes on from there.`,
     });
   }
+}
+
+/** The others are part of the ordinary course, or give their own news. */
+function isToldOf({ readsOn, meanwhile }: Retry): boolean {
+  return !readsOn && !meanwhile;
 }
 
 function subjectOf(entry: TrailEntry): string {

@@ -1,4 +1,3 @@
-import { setTimeout } from 'node:timers/promises';
 import { Fault } from '@trailgate/diagnostics';
 import { nodeOf } from '@trailgate/layouts';
 import type { StatementOf } from '@trailgate/params';
@@ -47,7 +46,9 @@ export class Retries {
   private readonly rules: readonly Rule[];
   private readonly retriesByRule = new Map<Rule, number>();
 
-  constructor(private readonly context: Pick<Context, 'statements' | 'journal' | 'stopping'>) {
+  constructor(
+    private readonly context: Pick<Context, 'statements' | 'journal' | 'stopping' | 'rest'>,
+  ) {
     this.rules = context.statements.filter((each) => each.name === 'RETRYERR');
     const known = [...Object.values(ERROR_NUMBERS), EXPAND_PATHS_DOWN];
     for (const { error } of this.rules) {
@@ -71,7 +72,7 @@ export class Retries {
 
   /** Waits until the next try is due, and says whether it is still wanted. */
   async outwait(signal: AbortSignal): Promise<boolean> {
-    if (this.trouble) await setTimeout(this.delayMs, undefined, { signal }).catch(() => undefined);
+    if (this.trouble) await this.context.rest.take(this.delayMs, signal);
     return !signal.aborted;
   }
 

@@ -2,6 +2,7 @@
 import { Fault, type FaultDetails, type Place } from '@trailgate/diagnostics';
 import { MAPPING_EVENT, RaisedError, type LastError } from '@trailgate/mapping';
 import { FileError, RecordLocked, SqlError } from '@trailgate/nsk-emulator';
+import { EVENT } from '@trailgate/runtime';
 import type { TrailChange } from '@trailgate/trail-format';
 import type { Route } from '../route.ts';
 
@@ -76,6 +77,13 @@ export function numbersOf(fault: Fault, isTable: boolean): readonly [number, ...
   if (!(fault instanceof FileError)) return [MAPPING_EVENT, MAPPING_ERROR];
   if (!isTable) return [fault.error];
   return [fault.error === 11 ? ROW_NOT_FOUND : SqlError.from(fault).sqlcode, fault.error];
+}
+
+export function eventOf({ route, fault }: Failure): number {
+  if (fault instanceof RaisedError) return EVENT.filterNotPassed;
+  const isSql =
+    route.file.sql !== undefined || fault instanceof SqlError || fault instanceof DatabaseRefusal;
+  return fault.details.event ?? (isSql ? EVENT.sqlError : EVENT.fileError);
 }
 
 export function lastErrorOf({ route, change, fault }: Failure): LastError {

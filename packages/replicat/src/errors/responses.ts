@@ -1,5 +1,5 @@
 import { Fault, oneLine } from '@trailgate/diagnostics';
-import { displayChange, formatTime } from '@trailgate/runtime';
+import { displayChange, EVENT, formatTime } from '@trailgate/runtime';
 import type { TrailChange } from '@trailgate/trail-format';
 import type { Delivery } from '../delivery.ts';
 import type { Equipment } from '../equipment.ts';
@@ -8,7 +8,7 @@ import { LOCK_RETRY, Rejection, type Retry } from '../rejection.ts';
 import type { Route } from '../route.ts';
 import type { Write } from '../rules/rule.ts';
 import { findResponse, responseTo, retryUnder, type RetryingResponse } from './error-rules.ts';
-import { isLock, lastErrorOf, numbersOf, type Failure } from './failure.ts';
+import { isLock, eventOf, lastErrorOf, numbersOf, type Failure } from './failure.ts';
 
 const PASSED_OVER = ['discard', 'ignore', 'exception'] as const;
 type PassedOver = (typeof PASSED_OVER)[number];
@@ -50,10 +50,11 @@ export class ErrorResponses {
         }
         return;
       case 'RETRYOP':
+        throw new Rejection(change, fault, this.retry(response, change), eventOf(failure));
       case 'TRANSABORT':
-        throw new Rejection(change, fault, this.retry(response, change));
+        throw new Rejection(change, fault, this.retry(response, change), EVENT.transactionAborted);
       default:
-        throw new Rejection(change, fault);
+        throw new Rejection(change, fault, undefined, eventOf(failure));
     }
   }
 
@@ -98,7 +99,7 @@ export class ErrorResponses {
     if (errors > 1 && errors % controls.warnRate !== 0) return;
     const news = `${route.label}: error ${errors} is passed over (${outcome}).`;
     const latest = `${trail.describe(change)}: ${oneLine(fault.placedProblem)}.`;
-    this.delivery.news.push(() => journal.warn(fault.details.event, `${news} ${latest}`));
+    this.delivery.news.push(() => journal.warn(eventOf(failure), `${news} ${latest}`));
   }
 
   private total({ label }: Route, outcome: PassedOver): number {

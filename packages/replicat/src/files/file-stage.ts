@@ -4,6 +4,7 @@ import type { MapEntry } from '@trailgate/params';
 import {
   describeOperation,
   EVENT,
+  kindOf,
   OperationNews,
   reasonToIgnore,
   Safeguard,
@@ -21,6 +22,7 @@ import type { Delivery } from '../delivery.ts';
 import { OpenFailure, type Maps } from '../maps.ts';
 import { tableActionFor } from '../postgres/table-actions.ts';
 import { Rejection } from '../rejection.ts';
+import type { FileAction } from '../target.ts';
 import { responseToFailure, type Reaction } from './failures.ts';
 import { actionFor } from './file-actions.ts';
 import { Placement } from './placement.ts';
@@ -50,7 +52,8 @@ export class FileStage {
     try {
       await this.deliverToTargets(operation, delivery, batch);
     } catch (error) {
-      throw error instanceof Fault ? new Rejection(operation, error) : error;
+      const event = addsColumn(operation) ? EVENT.columnNotAdded : undefined;
+      throw error instanceof Fault ? new Rejection(operation, error, undefined, event) : error;
     }
   }
 
@@ -72,7 +75,7 @@ export class FileStage {
         const attributes = isTableName(name)
           ? { ...template, name }
           : fromTemplate(template, name, ALTFILECHAR?.value, node.files.catalog);
-        await delivery.target.operate({ op: 'create', attributes, like: template });
+        await this.operate({ op: 'create', attributes, like: template }, delivery);
         this.maps.forget();
         if (entry.settings.SUPPRESSFILEOPMESSAGES) continue;
         const news = `${name} is created from the template ${template.name}.`;
@@ -172,13 +175,21 @@ export class FileStage {
       : actionFor(operation, setting);
     if (typeof action === 'string') return this.withhold(operation, verdict, action, delivery);
     if (!action) return;
-    await delivery.target.operate(action);
+    await this.operate(action, delivery);
     maps.forget();
     delivery.tally.count(labelOf(operation, target), 'file-operation');
     delivery.news.push(() => {
-      this.news.replicated(operation, target, entry.settings);
+      const event = addsColumn(operation) ? EVENT.columnAdded : EVENT.fileOperation;
+      this.news.replicated(operation, target, entry.settings, event);
       for (const warning of warnings) journal.warn(EVENT.fileOperation, warning);
     });
+  }
+
+  private async operate(action: FileAction, { target }: Delivery): Promise<void> {
+    const timed = action.op === 'create' ? 'FileCreate' : action.op === 'purge' && 'FilePurge';
+    const ended = timed ? this.context.statistics.timings.begin(timed) : undefined;
+    await target.operate(action);
+    ended?.();
   }
 
   private fail(
@@ -212,6 +223,10 @@ export class FileStage {
     const given = this.context.statements.findLast(({ name }) => name === parameter);
     return given?.name === parameter ? given.reaction : 'ABEND';
   }
+}
+
+function addsColumn(operation: TrailFileOperation): boolean {
+  return kindOf(operation) === 'ADD COLUMN';
 }
 
 function labelOf({ definition }: TrailFileOperation, target: FileName): string {

@@ -3,7 +3,7 @@ import { withoutUrlPasswords } from '@trailgate/diagnostics';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { Logger } from 'pino';
 import { appendToDevice, devicePath } from '../devices.ts';
-import { describeError } from '../errors.ts';
+import { asFault, describeError } from '../errors.ts';
 import { globalsOf } from '../globals.ts';
 import { formatTime } from '../time.ts';
 import { eventLogPath } from './event-log.ts';
@@ -11,8 +11,12 @@ import { openJsonLog } from './json-log.ts';
 
 /** The numbers under which operators know what happens. Those of faults stand with each fault. */
 export const EVENT = {
+  fileError: 103,
   auditUnreadable: 104,
+  outOfMemory: 105,
+  cannotStart: 107,
   sqlError: 109,
+  trailDamaged: 112,
   trailFull: 115,
   userExit: 117,
   trailRewound: 118,
@@ -82,6 +86,7 @@ export const EVENT = {
   task: 385,
   historyCleaned: 386,
   positioned: 387,
+  filterNotPassed: 1280,
   loggerTrouble: 1000,
   loggerStopRequested: 1008,
   loggerStopped: 1009,
@@ -93,6 +98,25 @@ export const EVENT = {
   loggingEnabled: 1803,
   programNotBound: 2000,
 };
+
+/** For the faults of layers that do not know who reads or writes through them. */
+const EVENTS_BY_CODE: Readonly<Record<string, number>> = {
+  host: EVENT.fileError,
+  storage: EVENT.fileError,
+  'file-error': EVENT.fileError,
+  'cannot-start': EVENT.cannotStart,
+  'newer-format': EVENT.wrongVersion,
+};
+
+/** The number under which a failure is raised, if it has one. */
+export function eventOf(error: unknown): number | undefined {
+  if (error instanceof RangeError && /allocation failed/i.test(error.message))
+    return EVENT.outOfMemory;
+  const fault = asFault(error);
+  if (!fault || fault.details.event !== undefined) return fault?.details.event;
+  if (fault.code !== 'damaged-block') return EVENTS_BY_CODE[fault.code];
+  return fault.placedProblem.includes('.ZTMFAT.') ? EVENT.auditUnreadable : EVENT.trailDamaged;
+}
 
 const LEVELS = { info: 'INFO', warn: 'WARNING', error: 'ERROR' };
 type Level = keyof typeof LEVELS;

@@ -1,14 +1,14 @@
 import { once } from 'node:events';
 import { Fault } from '@trailgate/diagnostics';
 import { THIS_PROCESS, type Node } from '@trailgate/nsk-emulator';
-import { asFault, describeError } from '../errors.ts';
+import { describeError } from '../errors.ts';
 import { Listener, type Connection, type ListenerOptions } from '../link/listener.ts';
 import type { Handlers } from '../link/messages.ts';
 import { formatAddress } from '../link/tls.ts';
 import { Traffic } from '../link/traffic.ts';
 import type { Ending } from '../registry/run-history.ts';
 import { Runs, type Run, type RunId } from '../registry/runs.ts';
-import { Journal } from './journal.ts';
+import { eventOf, Journal } from './journal.ts';
 import { StopRequests } from './stop-requests.ts';
 
 /** What a daemon is given to live by. */
@@ -66,7 +66,7 @@ export async function runDaemon(node: Node, daemon: Daemon): Promise<void> {
     });
   const abend = (error: unknown): void => {
     const reason = describeError(error);
-    journal.error(asFault(error)?.details.event, reason);
+    journal.error(eventOf(error), reason);
     journal.error(events.abended, `${title} abended.`);
     end('ABENDED', reason);
   };
@@ -88,7 +88,8 @@ export async function runDaemon(node: Node, daemon: Daemon): Promise<void> {
         await listener.close();
       }
     }
-    const event = life.stopping.aborted ? events.stopped : (events.finished ?? events.stopped);
+    const isOwnEnd = reason !== undefined && !runs.get(id)?.stopRequested;
+    const event = isOwnEnd ? (events.finished ?? events.stopped) : events.stopped;
     journal.info(event, `${title} stopped${reason ? `: ${reason}` : ''}.`);
     end('STOPPED', reason);
   } catch (error) {

@@ -9,7 +9,6 @@ import type { GroupContext, Kind } from './group-context.ts';
 import { EVENT } from './journal.ts';
 import { programPath } from './launch.ts';
 
-const CANNOT_START_EVENT = 107;
 /** The run options of a program, as in `FUP /NOWAIT, OUT X/ INFO`. */
 const RUN_OPTIONS = /^(\w+\s*)\/([^/]*)\//;
 
@@ -70,7 +69,7 @@ export class MarkerCommands {
     });
     await once(child, 'spawn').catch((cause: unknown) => {
       throw new Fault('cannot-start', 'the host refused to start TACL for a marker', {
-        event: CANNOT_START_EVENT,
+        event: EVENT.cannotStart,
         cause,
       });
     });

@@ -33,7 +33,7 @@ export class DiscardFile {
     private readonly statement: StatementOf<'DISCARDFILE'> | undefined,
     private readonly rollover?: Schedule,
   ) {
-    this.name = node.local(statement?.file ?? parseFileName(`GGSDISC.${group}`));
+    this.name = node.local(statement?.file ?? parseFileName(`GGSDISC.${group.slice(0, 8)}`));
     this.file = new AppendedFile(node.textPath(this.name));
     this.options = statement?.options ?? {};
     this.heading = `Discards of ${group}\n`;

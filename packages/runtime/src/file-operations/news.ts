@@ -9,12 +9,14 @@ export class OperationNews {
 
   constructor(private readonly journal: Pick<Journal, 'info' | 'warn'>) {}
 
-  replicated(operation: FileOperation, to: string, settings: Settings): void {
+  replicated(
+    operation: FileOperation,
+    to: string,
+    settings: Settings,
+    event = EVENT.fileOperation,
+  ): void {
     if (settings.SUPPRESSFILEOPMESSAGES || this.isRepeat(operation, `to ${to}`, settings)) return;
-    this.journal.info(
-      EVENT.fileOperation,
-      `${describeOperation(operation)} is replicated to ${to}.`,
-    );
+    this.journal.info(event, `${describeOperation(operation)} is replicated to ${to}.`);
   }
 
   withheld(operation: FileOperation, from: string, reason: string, settings: Settings): void {
