@@ -181,6 +181,24 @@ t.test('CMDSEC denies a command however it is put, and the refusal is logged', a
   t.match(await ny.ggsci('INFO MANAGER'), /is running/, "the node's owner is never locked out");
 });
 
+t.test('CMDSEC knows a command that goes by way of a marker, a process or Manager', async (t) => {
+  const { say } = await session(t, alice);
+  await say('START REPLICAT REP1');
+  const { name } = ny.runs.get('REPLICAT REP1');
+  ny.write('GGS.CMDSEC', 'STOP ER * * NO\nKILL REPLICAT * * NO\nADD TACLCMD * * NO\n');
+  for (const [command, expected] of [
+    [`SEND PROCESS ${name}, BREAK`, 'denies STOP REPLICAT'],
+    [`SEND PROCESS ${name}, STATUS`, 'Delivered through'],
+    [`SEND MANAGER KILL ${name}`, 'denies KILL REPLICAT'],
+    ['ADD MARKER TACLCMD REPLICAT * FUP INFO *', 'denies ADD TACLCMD'],
+    ['ADD MARKER GROUPCMD REPLICAT * CLOSEFILES', 'MARKER added'],
+  ]) {
+    t.match(await say(command), expected, command);
+  }
+  t.match(await say('VIEW GGSEVT, SEARCH "TACLCMD"'), /Refused OPS.ALICE/);
+  await ny.ggsci('STOP REPLICAT REP1');
+});
+
 t.test('a remote user names no file outside the node, nor one of its own', async (t) => {
   const { say } = await session(t, ny.view.secret);
   mkdirSync(scratch('outside'));
@@ -233,6 +251,8 @@ t.test('a remote user names no file outside the node, nor one of its own', async
     t.match(await say(command), expected, command);
   }
   t.notOk(existsSync(scratch('outside/log')));
+  ny.write('GGS.GLOBALS', 'ADD DEFINE =GGS_PARAMS, CLASS DEFAULTS, VOLUME $DATA02.PRM\n');
+  t.match(await say('ALTER EXTRACT FEED, FILETYPE FIXED disk/DATA02/PRM/F1'), /among its own/);
   await say('DELETE EXTRACT FEED !');
 });
 
@@ -295,7 +315,7 @@ t.test('SYSTEM turns commands to one node, to several, and back', async (t) => {
       { data: { port: la.port } },
       { data: ['\\LA', '\\NY'] },
       {
-        text: /^\\LA:\nManager is.*\n\n\\NY:\nManager is/,
+        text: /^\\LA:\nManager process.*\n\n\\NY:\nManager process/,
         data: [
           { system: '\\LA', data: { port: la.port } },
           { system: '\\NY', data: { port: ny.port } },
@@ -318,7 +338,7 @@ t.test('SYSTEM holds to what HOST declares, and to the CMDSEC of both nodes', as
   const system = '\\LA';
   la.write('GGS.CMDSEC', 'INFO MANAGER OPS * NO\n');
   t.match(await say('INFO MANAGER', { system }), /CMDSEC of \\LA denies INFO MANAGER to OPS.ALICE/);
-  t.match(await say('STATUS MANAGER', { system }), `:${la.port}`);
+  t.match(await say('STATUS MANAGER', { system }), `port ${la.port}`);
   ny.write('GGS.CMDSEC', 'SYSTEM \\LA OPS * NO\n');
   t.match(await say('SYSTEM 114'), /CMDSEC of \\NY denies SYSTEM \\LA/);
   t.match(await say('STATUS MANAGER', { system }), /CMDSEC of \\NY denies SYSTEM \\LA/);
@@ -354,7 +374,7 @@ t.test(
     );
     await la.ggsci('START MANAGER');
     child.stdin.end('SYSTEM \\LA\nINFO MANAGER\nSYSTEM\nSTOP MANAGER !\n');
-    t.match((await done).stdout, new RegExp(`:${la.port}\\).\\n.*\\nManager stopped.\\n$`));
+    t.match((await done).stdout, new RegExp(`port ${la.port}.*\\n.*\\nManager stopped.\\n$`));
     t.match(await ny.ggsci('INFO MANAGER'), 'Manager is not running.');
     t.match(await ggsci(ALICE, ['START MANAGER']), {
       code: 1,

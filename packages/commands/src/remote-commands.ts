@@ -5,10 +5,10 @@ import type { CommandOf } from '@trailgate/params';
 import {
   encryptPassword,
   EVENT,
+  globalsOf,
   hostsOf,
   Journal,
   openHostLink,
-  readGlobals,
 } from '@trailgate/runtime';
 import type { Context, Outcome } from './context.ts';
 
@@ -53,7 +53,8 @@ export function showEncryptedPassword(
 
 /** Puts a command among the node's events, unless LOGGGSCICOMMANDS says no. */
 export function logCommand(node: Node, who: string, text: string): void {
-  if (!logsCommands(node)) return;
+  const setting = globalsOf(node).statements.findLast((each) => each.name === 'LOGGGSCICOMMANDS');
+  if (setting?.on === false) return;
   new Journal(node, 'GGSCI').info(
     EVENT.commandReceived,
     `Command from ${who}: ${shownCommand(text)}`,
@@ -62,15 +63,4 @@ export function logCommand(node: Node, who: string, text: string): void {
 
 export function shownCommand(text: string): string {
   return oneLine(withoutSecrets(text.trim()));
-}
-
-function logsCommands(node: Node): boolean {
-  try {
-    const { statements } = readGlobals(node);
-    return statements.findLast((each) => each.name === 'LOGGGSCICOMMANDS')?.on ?? true;
-  } catch (error) {
-    // A fault in GLOBALS must neither hide commands nor hold up those that have no need of it.
-    if (error instanceof Fault) return true;
-    throw error;
-  }
 }

@@ -1,18 +1,18 @@
 // What a remote command must pass before it runs.
-import { actionOf, parameterFileOf, Rules, systemsNamed, type Action } from '@trailgate/commands';
+import { parameterFileOf, Rules, type Action } from '@trailgate/commands';
 import { Fault, FaultList } from '@trailgate/diagnostics';
-import { nameParts, type FileName } from '@trailgate/layouts';
+import type { FileName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
-import { markerCommandIn, type Command } from '@trailgate/params';
+import type { Command } from '@trailgate/params';
 import {
   CMDSEC,
   EXIT_SUBVOLUME,
+  globalsOf,
   Groups,
   isGuarded,
   isInstalledExit,
   isInOpenFolder,
   readTextFile,
-  Runs,
 } from '@trailgate/runtime';
 
 /** Throws unless CMDSEC, as it is now, allows each of the users each of the actions. */
@@ -35,38 +35,6 @@ export function requireAllowed(
   }
 }
 
-/** All that a command amounts to, so that no rule is passed by another way of saying the same. */
-export function actionsOf(node: Node, command: Command): Action[] {
-  if (command.name === 'HELP') return [];
-  if (command.name === 'SYSTEM') {
-    const others = systemsNamed(node, command).filter((name) => name !== node.name);
-    return others.map((object) => ({ verb: 'SYSTEM', object }));
-  }
-  const named = actionOf(command.name);
-  const request = 'request' in command ? command.request : '';
-  const stops = /\b(STOP|FORCESTOP|BREAK)\b/i.test(
-    typeof request === 'string' ? request : request.kind,
-  );
-  const objects = objectsOf(node, command, named.object);
-  const verbs = stops ? [named.verb, 'STOP'] : [named.verb];
-  return verbs.flatMap((verb) => objects.map((object) => ({ verb, object })));
-}
-
-function objectsOf(node: Node, command: Command, named: string): string[] {
-  if (command.name === 'SEND PROCESS') {
-    const runs = new Runs(node.control)
-      .all()
-      .filter(({ name }) => name === node.local(command.process));
-    return [named, ...runs.map(({ id }) => id.replace(/ .*/, ''))];
-  }
-  if (command.name === 'ADD MARKER')
-    return [named, markerCommandIn(command.text)?.kind ?? []].flat();
-  if (!('kind' in command)) return [named];
-  if (command.kind !== 'ER') return [command.kind];
-  const group = new Groups(node).all().find(({ name }) => name === command.group);
-  return group ? [group.program] : ['EXTRACT', 'REPLICAT'];
-}
-
 /** Throws if a command names a file that is not for a remote user to choose. */
 export function requireConfined(node: Node, command: Command): void {
   if (command.name === 'EDIT PARAMS')
@@ -78,8 +46,8 @@ export function requireConfined(node: Node, command: Command): void {
     const remedy = "Name a file in a folder of its own within the node's, such as incoming/feed1.";
     throw outOfBounds(`${source.file} is outside ${node.name}, or among its own files`, remedy);
   }
-  const program = 'PROGRAM' in options ? options.PROGRAM?.value : undefined;
-  if (typeof program === 'string' && !isInstalledExit(program)) {
+  const program = exitNamedBy(command);
+  if (program && !isInstalledExit(program)) {
     const remedy = `An exit runs on the host, so its owner must first put it in ${EXIT_SUBVOLUME}.`;
     throw outOfBounds(`${program} is not an installed user exit`, remedy);
   }
@@ -91,12 +59,24 @@ export function requireConfined(node: Node, command: Command): void {
   }
 }
 
+function exitNamedBy(command: Command): FileName | undefined {
+  // Other commands have a PROGRAM too, which names an application or asks for a display.
+  if (!('group' in command && 'options' in command && 'PROGRAM' in command.options))
+    return undefined;
+  const program = command.options.PROGRAM?.value;
+  return typeof program === 'string' ? program : undefined;
+}
+
 function requireEditable(node: Node, file: FileName): void {
   if (isGuarded(node, file)) throw guarded(node, file);
   const name = node.local(file);
-  if (nameParts(name).subvolume === 'GGSPARM') return;
+  const { parameterSubvolume } = globalsOf(node);
+  if (name.startsWith(`${parameterSubvolume}.`)) return;
   if (new Groups(node).all().some(({ parameterFile }) => parameterFile === name)) return;
-  throw outOfBounds(`${name} is no parameter file`, 'Name a group, or a file in GGSPARM.');
+  throw outOfBounds(
+    `${name} is no parameter file`,
+    `Name a group, or a file in ${parameterSubvolume}.`,
+  );
 }
 
 function guarded(node: Node, file: FileName): Fault {

@@ -17,7 +17,8 @@ import {
   type Request,
   type UserKey,
 } from '@trailgate/runtime';
-import { actionsOf, requireAllowed, requireConfined } from './gate.ts';
+import { actionsOf } from './actions.ts';
+import { requireAllowed, requireConfined } from './gate.ts';
 import type { SessionProcess } from './session-process.ts';
 import { doneWith } from './steps.ts';
 

@@ -4,12 +4,13 @@ import { basename, dirname, join, relative, resolve } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
 import { parseFileName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
+import { globalsOf } from '../globals.ts';
 import { Groups } from '../registry/groups.ts';
 
 const GUARDIAN_NAME = /^(\\\w+\.)?\$[^\\/]*$/;
 const LONGEST_PATH_BYTES = 200;
 const NODES_OWN = [
-  /^(secret|node\.json|db|log|dumps)(\/|$)/i,
+  /^(secret|node\.json|db|log|dumps|devices)(\/|$)/i,
   /^disk\/DATA01\/(GGSPARM|GGSRPT|GGSEXIT)(\/|$)/i,
   /^disk\/DATA01\/GGS\/(MGRPARM|GLOBALS|CMDSEC|ENCKEYS|TCPERRS)(\/|$)/i,
 ];
@@ -24,7 +25,7 @@ export function placeOutputFile(node: Node, name: string): string {
 /** Whether the node's secret, stores, parameters, reports or user exits lie there. */
 export function isNodesOwn(node: Node, path: string): boolean {
   const within = relative(node.home, path);
-  if (NODES_OWN.some((pattern) => pattern.test(within))) return true;
+  if (isReserved(node, within)) return true;
   return new Groups(node)
     .all()
     .flatMap(({ parameterFile, reportFile, exitProgram }) => [
@@ -44,8 +45,18 @@ export function isInOpenFolder(node: Node, file: string): boolean {
   return [followed(dirname(path)), dirname(followed(path))].every((folder) => {
     const within = relative(realpathSync(node.home), folder);
     const isOutOfBounds = /^(\.\.(\/|$)|$|disk\/DATA01\/GGS$)/i.test(within);
-    return !isOutOfBounds && !NODES_OWN.some((pattern) => pattern.test(within));
+    return !isOutOfBounds && !isReserved(node, within);
   });
+}
+
+/** @param within a path from the node's folder */
+function isReserved(node: Node, within: string): boolean {
+  if (NODES_OWN.some((pattern) => pattern.test(within))) return true;
+  // Defines can move these two.
+  const { parameterSubvolume, reportSubvolume } = globalsOf(node);
+  const [disk, volume, subvolume] = within.toUpperCase().split('/');
+  const name = `$${volume}.${subvolume}`;
+  return disk === 'DISK' && (name === parameterSubvolume || name === reportSubvolume);
 }
 
 function guardianPath(node: Node, text: string): string {
