@@ -1,0 +1,5 @@
+#!/bin/sh
+# Runs one Replicat group in the foreground. Manager need not run, and leaves it alone.
+. "$(dirname -- "$0")/programs.sh"
+usage 2 'NODE-FOLDER GROUP' "$@"
+exec gg-replicat --home "$1" --group "$2"
