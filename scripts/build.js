@@ -19,14 +19,25 @@ const programs = {
 
 const GUARDIAN_API = 'packages/nsk-emulator/src/guardian/index.ts';
 const EXITS_API = 'packages/runtime/src/exits/api.ts';
+const PG_DRIVER = 'scripts/pg-driver.js';
 
 // Bundled CommonJS libraries still call require() for Node's own modules.
 const banner = `#!/usr/bin/env node
 import { createRequire as createBundleRequire } from 'node:module';
 const require = createBundleRequire(import.meta.url);`;
 
+/** @type {import('esbuild').Plugin} */
+const driverStaysApart = {
+  name: 'driver-stays-apart',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^pg(pass|-connection-string|-copy-streams)?$/ }, ({ kind }) =>
+      kind === 'dynamic-import' ? { path: './pg-driver.js', external: true } : null,
+    );
+  },
+};
+
 const { outputFiles, metafile } = await build({
-  entryPoints: { ...programs, guardian: GUARDIAN_API, exits: EXITS_API },
+  entryPoints: { ...programs, guardian: GUARDIAN_API, exits: EXITS_API, 'pg-driver': PG_DRIVER },
   outdir: 'dist',
   bundle: true,
   platform: 'node',
@@ -34,6 +45,7 @@ const { outputFiles, metafile } = await build({
   target: 'node20',
   external: ['msgpackr-extract', 'pg-native'],
   alias: { lmdb: './scripts/lmdb.js', 'string-width': './scripts/string-width.js' },
+  plugins: [driverStaysApart],
   banner: { js: banner },
   metafile: true,
   write: false,

@@ -69,14 +69,10 @@ export function starredPart(wildcard: string, text: string): string | undefined 
   return text.slice(start, text.length - (wildcard.length - end));
 }
 
-/**
- * A pattern that names no node matches a file on any node. One of two parts may mean either tables
- * or files on the home volume, and the name decides.
- */
+/** A pattern that names no node matches a file on any node. */
 export function matchesFile(pattern: FilePattern, name: FileName): boolean {
   if (isTableName(name)) return pattern === EVERYTHING || matchesTable(pattern, name);
-  const home = nameParts(HOME_SUBVOLUME).volume;
-  const wanted = nameParts(isTableName(pattern) ? `${home}.${pattern.toUpperCase()}` : pattern);
+  const wanted = nameParts(inKindOf(name, pattern));
   const given = nameParts(name);
   return (
     (wanted.node === undefined || matchesWildcard(wanted.node, given.node ?? '')) &&
@@ -84,6 +80,12 @@ export function matchesFile(pattern: FilePattern, name: FileName): boolean {
     matchesWildcard(wanted.subvolume, given.subvolume) &&
     matchesWildcard(wanted.file, given.file)
   );
+}
+
+/** Where `name` is a file's, a pattern of two parts is for files on the home volume. */
+export function inKindOf(name: FileName, pattern: FilePattern): FilePattern {
+  if (isTableName(name) || !isTableName(pattern)) return pattern;
+  return `${nameParts(HOME_SUBVOLUME).volume}.${pattern.toUpperCase()}` as FilePattern;
 }
 
 function matchesTable(pattern: FilePattern, name: FileName): boolean {

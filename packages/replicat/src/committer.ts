@@ -122,7 +122,10 @@ export class Committer {
         return result;
       } catch (error) {
         if (error instanceof Setback || error instanceof CommitRefusal) this.settle('undone');
-        if (!(error instanceof Setback)) throw error;
+        if (!(error instanceof Setback)) {
+          this.obstacle = undefined;
+          throw error;
+        }
         const { fault } = error;
         if (fault && fault.message !== this.obstacle?.message)
           journal.warn(undefined, `${fault.message} Waiting to try again.`);

@@ -1,5 +1,5 @@
 import { placed } from '@trailgate/diagnostics';
-import { resolveTarget, type FileName } from '@trailgate/layouts';
+import { inKindOf, resolveTarget, type FileName, type FilePattern } from '@trailgate/layouts';
 import type { QueryMemory, RecordMap } from '@trailgate/mapping';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { FileEntry } from '@trailgate/params';
@@ -129,13 +129,17 @@ export function targetOf(
   source: RecordDefinition,
   node: Node,
 ): RecordDefinition | undefined {
-  return TARGET && renamedTarget(node, resolveTarget(TARGET.value, source.name as FileName));
+  return TARGET && renaming(node, TARGET.value, source.name as FileName);
 }
 
 /** What the trail calls a file that an entry takes. */
 export function nameInTrail({ options }: FileEntry, name: FileName, node: Node): FileName {
   const pattern = (options.TARGETNAME ?? options.TARGET)?.value;
-  return pattern ? (renamedTarget(node, resolveTarget(pattern, name)).name as FileName) : name;
+  return pattern ? (renaming(node, pattern, name).name as FileName) : name;
+}
+
+function renaming(node: Node, pattern: FilePattern, name: FileName): RecordDefinition {
+  return renamedTarget(node, resolveTarget(inKindOf(name, pattern), name));
 }
 
 /** TARGETNAME changes what the records are called, and nothing else. */

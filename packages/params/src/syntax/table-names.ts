@@ -51,9 +51,9 @@ export const sourcePattern = filesOrTables((text, { subject, hasDatabase }) => {
   return subject.startsWith('FILE') ? parseFilePattern(text) : eitherKind(text);
 });
 
-/** The name that Extract sends records under. With no SOURCEDB, it takes quotes to mean a table. */
-export const renamedPattern = filesOrTables((text, { hasDatabase }) =>
-  hasDatabase || text.includes('"') ? eitherKind(text) : parseFilePattern(text),
+/** The name that Extract sends records under. */
+export const renamedPattern = filesOrTables((text, { subject, hasDatabase }) =>
+  hasDatabase || subject === 'TABLE' ? eitherKind(text) : parseFilePattern(text),
 );
 
 /** What Replicat writes to. */

@@ -36,6 +36,8 @@ export class PostgresTarget implements Target {
   async check(): Promise<void> {
     const connection = await this.connect();
     try {
+      // It holds nothing yet, so it can wait longer than a commit may.
+      await connection.query(`SET lock_timeout = '10s'`);
       await checkEntries(this.context, connection, this.queries);
       this.names = (await listTables(connection)).map(({ name }) => name);
     } finally {

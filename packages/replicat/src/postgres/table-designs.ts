@@ -15,8 +15,14 @@ import type { FileAttributes } from '@trailgate/nsk-emulator';
 import { quoteName, quoteText } from '@trailgate/postgres';
 import { spellerOf } from './spelling.ts';
 
+const NAME = '(?:[a-z_][\\w$]*|"[^"]+")';
+const MODIFIERS = '(?:\\(\\d+(?:,-?\\d+)?\\))?';
+const FURTHER_WORDS =
+  'varying|precision|with|without|time|zone|to|year|month|day|hour|minute|second';
 /** A type's name comes from the trail, and SQL has no way to quote it whole. */
-const TYPE_NAME = /^(?:(?:[a-z_][\w$]*|"[^"\0]+")(?:\(\d+(?:,-?\d+)?\))?[ .]?){1,6}(?:\[\])?$/;
+const TYPE_NAME = new RegExp(
+  `^(?:${NAME}\\.)?${NAME}${MODIFIERS}(?: (?:${FURTHER_WORDS})${MODIFIERS})*(?:\\[\\])?$`,
+);
 
 /** What stands in the parentheses of CREATE TABLE. */
 export function definitionOf({ name, type, layout, key, keyRepeats }: FileAttributes): string {

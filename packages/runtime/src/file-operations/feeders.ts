@@ -1,6 +1,7 @@
 // Works back from a target to the sources that an entry would feed it with.
 import {
   HOME_SUBVOLUME,
+  inKindOf,
   isTableName,
   matchesWildcard,
   nameParts,
@@ -16,7 +17,8 @@ import type { Statement } from '@trailgate/params';
 /** What an entry would deliver to `target`, if anything: a name or a wildcard, with no node. */
 export function sourcesFeeding(entry: Entry, target: FileName): FilePattern | undefined {
   const naming = (entry.name === 'FILE' && entry.options.TARGETNAME) || entry.options.TARGET;
-  const pattern = naming?.value ?? (isTableName(target) ? '*.*' : '$*.*.*');
+  const written = naming?.value ?? ((isTableName(target) ? '*.*' : '$*.*.*') as FilePattern);
+  const pattern = entry.name === 'FILE' ? inKindOf(target, written) : written;
   const [takesTables, isTable] = [isTableName(entry.source), isTableName(target)];
   if (isTableName(pattern) !== isTable) return undefined;
   // A name changes its case on the way between files and tables.
