@@ -2,10 +2,20 @@
 export { command as declareCommand, type CommandDeclaration } from './commands/declaration.ts';
 export { helpOn } from './help.ts';
 export * from './syntax/combinators.ts';
-export { guardianName, volumeName, volumePattern } from './syntax/names.ts';
+export { filePattern, fileName, guardianName, volumeName, volumePattern } from './syntax/names.ts';
 export * from './syntax/options.ts';
 export { KEYWORD, listed, Scanner, WORD } from './syntax/scanner.ts';
 export { NO_EFFECT, notSupported } from './syntax/status.ts';
-export { DIGIT, fileCode, integer, matching, quoted, security, value } from './syntax/values.ts';
+export { period, timestamp } from './syntax/times.ts';
+export {
+  DIGIT,
+  fileCode,
+  integer,
+  matching,
+  quoted,
+  security,
+  switchedOn,
+  value,
+} from './syntax/values.ts';
 export { outline, QUOTE } from './text/lexical.ts';
 export { Passage } from './text/passage.ts';

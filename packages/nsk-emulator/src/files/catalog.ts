@@ -7,6 +7,7 @@ import type { Store } from '../storage/store.ts';
 import { partitionNames, type FileDefinition } from './file-definition.ts';
 import { FileError } from './file-error.ts';
 import { growthOf, type Growth } from './growth.ts';
+import { modificationsIn } from './modifications.ts';
 
 /** The structured files of a node. A `Step` creates, alters, renames and purges them. */
 export class Catalog {
@@ -58,6 +59,12 @@ export class Catalog {
   lastOperatedAtMs(verb: FileVerb, name: FileName): number | undefined {
     this.store.refresh();
     return this.operatedAtMs.get(`${verb} ${onNode(this.node, name)}`);
+  }
+
+  /** When its committed records or its attributes last changed. */
+  modifiedAtMs({ fileId, name }: FileDefinition): number {
+    const createdAtMs = this.lastOperatedAtMs('create', name);
+    return modificationsIn(this.store.documents).get(fileId) ?? createdAtMs ?? 0;
   }
 
   /** How far an entry-sequenced file has grown. */

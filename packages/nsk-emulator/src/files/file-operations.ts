@@ -38,9 +38,10 @@ export class FileOperations {
     private readonly audit: (event: FileEvent) => void,
   ) {}
 
-  create(attributes: FileAttributes): FileDefinition {
+  /** @param draft one of `Drafts`, whose records the file takes over */
+  create(attributes: FileAttributes, draft?: FileDefinition): FileDefinition {
     return this.workspace.atomically(() => {
-      const file = this.define(attributes);
+      const file = this.enter(this.describe(attributes, draft));
       this.log('create', file, file);
       return file;
     });
@@ -75,7 +76,8 @@ export class FileOperations {
     this.change('purge', held, (file) => {
       checkAccess(file, 'purge');
       this.workspace.catalog.replace(file, undefined);
-      return this.empty(file);
+      this.eraseContents(file);
+      return file;
     });
   }
 
@@ -90,6 +92,38 @@ export class FileOperations {
       );
     };
     this.change('purgedata', held, work, partition);
+  }
+
+  /** For `Drafts` too: a definition that is not in the catalog yet. It keeps the records of `before`. */
+  describe(attributes: FileAttributes, before?: FileDefinition): FileDefinition {
+    const { catalog } = this.workspace;
+    const { type, key, keyRepeats = false, sql, alternateKeys = [] } = attributes;
+    const definitionId = this.nextId();
+    const file: FileDefinition = {
+      ...attributes,
+      name: onNode(catalog.node, attributes.name),
+      definitionId,
+      fileId: before?.fileId ?? definitionId,
+      hasSyskey: sql?.kind !== 'view' && (type !== 'key-sequenced' || !key || keyRepeats),
+      alternateKeys: alternateKeys.map((alternate) => {
+        const kept = before?.alternateKeys.find((old) => isSameIndex(old, alternate));
+        return { ...alternate, indexId: kept?.indexId ?? this.nextId() };
+      }),
+      partitions: attributes.partitions ?? [],
+      code: attributes.code ?? 0,
+      auditCompress: attributes.auditCompress ?? false,
+      security: attributes.security ?? 'NNNN',
+    };
+    checkDefinition(file);
+    return file;
+  }
+
+  /** For `Drafts` too: removes all that is stored under the file's ids. */
+  eraseContents(file: FileDefinition): void {
+    this.empty(file);
+    for (const id of [file.fileId, ...file.alternateKeys.map(({ indexId }) => indexId)]) {
+      this.workspace.modifications.set(id, undefined);
+    }
   }
 
   private change(
@@ -111,28 +145,14 @@ export class FileOperations {
     });
   }
 
-  private define(attributes: FileAttributes, before?: FileDefinition): FileDefinition {
+  private define(attributes: FileAttributes, before: FileDefinition): FileDefinition {
+    return this.enter(this.describe(attributes, before), before);
+  }
+
+  private enter(file: FileDefinition, before?: FileDefinition): FileDefinition {
     const { catalog } = this.workspace;
-    const { type, key, keyRepeats = false, sql, alternateKeys = [] } = attributes;
-    const definitionId = this.nextId();
-    const file: FileDefinition = {
-      ...attributes,
-      name: onNode(catalog.node, attributes.name),
-      definitionId,
-      fileId: before?.fileId ?? definitionId,
-      hasSyskey: sql?.kind !== 'view' && (type !== 'key-sequenced' || !key || keyRepeats),
-      alternateKeys: alternateKeys.map((alternate) => {
-        const kept = before?.alternateKeys.find((old) => isSameIndex(old, alternate));
-        return { ...alternate, indexId: kept?.indexId ?? this.nextId() };
-      }),
-      partitions: attributes.partitions ?? [],
-      code: attributes.code ?? 0,
-      auditCompress: attributes.auditCompress ?? false,
-      security: attributes.security ?? 'NNNN',
-    };
-    checkDefinition(file);
     catalog.replace(before, file);
-    return catalog.definition(definitionId);
+    return catalog.definition(file.definitionId);
   }
 
   private build(file: FileDefinition, index: AlternateKeyDefinition): void {
@@ -179,6 +199,9 @@ export class FileOperations {
   ): void {
     this.workspace.catalog.noteOperation(operation, before.name, after.name);
     this.workspace.catalogChanged();
+    if (operation !== 'purge' && operation !== 'rename') {
+      this.workspace.modifications.note(after.fileId);
+    }
     this.audit({
       operation,
       beforeId: before.definitionId,

@@ -1,6 +1,8 @@
 import type { NodeName } from '@trailgate/layouts';
 import type { Caller } from '../ggslib/caller.ts';
 import { Ggslib } from '../ggslib/ggslib.ts';
+import { Measurements } from '../measure/measurements.ts';
+import { Meter } from '../measure/meter.ts';
 import type { Store } from '../storage/store.ts';
 import type { Origin } from '../tmf/audit-records.ts';
 import { AuditTrail, type AuditSurroundings } from '../tmf/audit-trail.ts';
@@ -23,6 +25,8 @@ export class FileSystem {
   readonly checkpoints: ApplyCheckpoints;
   readonly dictionaries: Dictionaries;
   readonly ggslib: Ggslib;
+  readonly measurements: Measurements;
+  private readonly caller: () => Caller;
   private origin: Origin = 'application';
 
   constructor(
@@ -35,6 +39,8 @@ export class FileSystem {
     this.checkpoints = new ApplyCheckpoints(store);
     this.dictionaries = new Dictionaries(store, node);
     this.ggslib = new Ggslib(store, node, surroundings.caller);
+    this.measurements = new Measurements(store);
+    this.caller = surroundings.caller;
   }
 
   /** The committed record with this primary key. */
@@ -119,6 +125,8 @@ export class FileSystem {
   }
 
   private newStep(): Step {
-    return new Step(new Workspace(this.store, this.catalog, this.audit, this.ggslib, this.origin));
+    const { store, catalog, audit, ggslib, origin } = this;
+    const meter = new Meter(this.measurements, this.caller);
+    return new Step(new Workspace(store, catalog, audit, ggslib, meter, origin));
   }
 }

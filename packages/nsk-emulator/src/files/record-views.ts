@@ -5,6 +5,7 @@ import {
   type Table,
   type TableEntry,
 } from '../storage/table.ts';
+import type { Modifications } from './modifications.ts';
 import type { PendingChanges } from './pending-changes.ts';
 
 /** Records and index entries by storage key, as somebody sees them. */
@@ -49,6 +50,27 @@ export class StoredRecords implements WritableView {
   put(storedAt: Buffer, value: Buffer | undefined): void {
     if (value) this.table.putSync(storedAt, value);
     else this.table.removeSync(storedAt);
+  }
+}
+
+/** The same for a step, which notes each file that it writes to. */
+export class NotedRecords extends StoredRecords {
+  constructor(
+    table: Table,
+    private readonly modifications: Modifications,
+  ) {
+    super(table);
+  }
+
+  override add(storedAt: Buffer, value: Buffer): boolean {
+    const isAdded = super.add(storedAt, value);
+    if (isAdded) this.modifications.note(storedAt.readUInt32BE());
+    return isAdded;
+  }
+
+  override put(storedAt: Buffer, value: Buffer | undefined): void {
+    super.put(storedAt, value);
+    this.modifications.note(storedAt.readUInt32BE());
   }
 }
 

@@ -4,6 +4,7 @@ import { isAlive, isSameProcess, THIS_PROCESS } from '../processes.ts';
 import type { Collection } from '../storage/documents.ts';
 import type { Origin } from '../tmf/audit-records.ts';
 import type { OpenTransactionEntry, TransactionTable } from '../tmf/transaction-table.ts';
+import { Drafts } from './drafts.ts';
 import { FileOperations } from './file-operations.ts';
 import { DirectTransaction, OpenTransaction } from './transaction-kinds.ts';
 import type { Workspace } from './workspace.ts';
@@ -32,6 +33,10 @@ export class Step {
 
   get transactions(): TransactionTable {
     return this.workspace.transactions;
+  }
+
+  get drafts(): Drafts {
+    return new Drafts(this.workspace, this.files);
   }
 
   /** `files`, for another author than the step's own. */

@@ -17,11 +17,16 @@ export class DirectTransaction extends Transaction {
     if (this.isCommitted) throw new Error(`transaction ${this.id} has ended already`);
     this.workspace.audit.writeCommit(this.id);
     this.workspace.interceptor.end();
+    this.workspace.meter.end(this.id, 'commits');
     this.isCommitted = true;
   }
 
   protected viewOf(): WritableView {
     return this.workspace.records;
+  }
+
+  protected holdsBack(): boolean {
+    return true;
   }
 
   protected queue(trail: TrailName, _file: FileDefinition, change: QueuedChange): void {
@@ -89,6 +94,7 @@ export class OpenTransaction extends Transaction {
     if (began) audit.writeCommit(this.id);
     if (heldCount) interceptor.commitHeld(this.id);
     pending.release(this.id, ({ storedAt, record }) => records.put(storedAt, record));
+    this.workspace.meter.end(this.id, 'commits');
     transactions.remove(this.id);
   }
 
@@ -98,12 +104,17 @@ export class OpenTransaction extends Transaction {
     if (began) audit.write({ type: 'abort', transactionId: this.id });
     if (heldCount) interceptor.dropHeld(this.id);
     pending.release(this.id);
+    this.workspace.meter.end(this.id, 'aborts');
     transactions.remove(this.id);
   }
 
   protected viewOf({ audited }: FileDefinition): WritableView {
     this.workspace.transactions.get(this.id); // Error 97 if it has ended.
     return audited ? this.intended : this.workspace.records;
+  }
+
+  protected holdsBack({ audited }: FileDefinition): boolean {
+    return audited;
   }
 
   /** It enters the audit with its first change, so one that only reads or locks pins none. */

@@ -96,6 +96,9 @@ export abstract class Transaction {
   /** Where this transaction reads and writes the records of a file. */
   protected abstract viewOf(file: FileDefinition): WritableView;
 
+  /** Whether a change to the file stands only if this transaction commits. */
+  protected abstract holdsBack(file: FileDefinition): boolean;
+
   /** Has GGSLIB pass a change on to the Logger of a trail, once it is sure to stand. */
   protected abstract queue(trail: TrailName, file: FileDefinition, change: QueuedChange): void;
 
@@ -134,7 +137,13 @@ export abstract class Transaction {
   }
 
   private record(file: FileDefinition, key: Buffer, edit: Edit, rule: LogRule | undefined): void {
-    if (file.audited) this.audit(file, key, file.auditCompress ? compressed(file, edit) : edit);
+    const captured = file.audited && file.auditCompress ? compressed(file, edit) : edit;
+    if (file.audited) this.audit(file, key, captured);
+    const { meter } = this.workspace;
+    if (meter.isOn) {
+      const transactionId = this.holdsBack(file) ? this.id : undefined;
+      meter.change({ transactionId, origin: this.origin, file, key, edit, captured });
+    }
     const logged = rule && loggedEdit(rule, file, edit);
     if (!logged) return;
     const { definitionId } = file;

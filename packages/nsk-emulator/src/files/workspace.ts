@@ -1,5 +1,6 @@
 import type { Ggslib } from '../ggslib/ggslib.ts';
 import { Interceptor } from '../ggslib/interceptor.ts';
+import type { Meter } from '../measure/meter.ts';
 import type { Store } from '../storage/store.ts';
 import type { Origin } from '../tmf/audit-records.ts';
 import type { AuditTrail } from '../tmf/audit-trail.ts';
@@ -9,12 +10,14 @@ import { Allocations } from './allocations.ts';
 import type { Catalog } from './catalog.ts';
 import type { FileDefinition } from './file-definition.ts';
 import { checkAccess } from './file-rules.ts';
+import { Modifications } from './modifications.ts';
 import { PendingChanges } from './pending-changes.ts';
-import { StoredRecords } from './record-views.ts';
+import { NotedRecords, type StoredRecords } from './record-views.ts';
 
 /** What one step works on, and lends to its transactions. */
 export class Workspace {
   readonly records: StoredRecords;
+  readonly modifications: Modifications;
   readonly pending: PendingChanges;
   readonly transactions: TransactionTable;
   readonly allocations: Allocations;
@@ -32,15 +35,24 @@ export class Workspace {
     readonly catalog: Catalog,
     auditTrail: AuditTrail,
     ggslib: Ggslib,
+    readonly meter: Meter,
     readonly origin: Origin,
   ) {
-    this.records = new StoredRecords(store.records);
+    this.modifications = new Modifications(store.documents);
+    this.records = new NotedRecords(store.records, this.modifications);
     this.pending = new PendingChanges(store.pending);
     this.transactions = new TransactionTable(auditTrail.openTransactions, this.pending);
     this.allocations = new Allocations(store.documents, this.records, this.pending);
     this.audit = auditTrail.writer();
     this.interceptor = new Interceptor(ggslib, this.audit);
-    this.parts = [this.audit, this.interceptor, this.transactions, this.allocations];
+    this.parts = [
+      this.audit,
+      this.interceptor,
+      this.transactions,
+      this.allocations,
+      this.modifications,
+      meter,
+    ];
   }
 
   /** What a file that its caller holds is now. It is looked up and checked once a step. */

@@ -37,8 +37,15 @@ export class Collection<T> {
 
   /** In the order of their keys, as text. */
   all(): T[] {
+    return Array.from(this.table.getRange(this.range()), ({ value }) => value);
+  }
+
+  clear(): void {
+    for (const key of Array.from(this.table.getKeys(this.range()))) this.table.removeSync(key);
+  }
+
+  private range(): { start: string; end: string } {
     // "0" is the character after "/".
-    const range = this.table.getRange({ start: `${this.name}/`, end: `${this.name}0` });
-    return Array.from(range, ({ value }) => value);
+    return { start: `${this.name}/`, end: `${this.name}0` };
   }
 }
