@@ -104,6 +104,9 @@ t.test(
     );
     await delivered(ny, la);
     await look();
+    const lagOf = async () =>
+      (await ny.info('INFO ALL')).find(({ group }) => group === 'EXT1').lagSeconds;
+    await until('INFO shows no lag', async () => (await lagOf()) === 0);
 
     t.same(
       looks.filter(({ sums }) => new Set(sums).size > 1),

@@ -201,7 +201,12 @@ test('partitions come under their root, and heirs under their own names', async 
     'insert public.heir id=5',
   ]);
   await rig.ggsci('ALTER EXTRACT EXT, LOAD public.*');
-  t.same((await rig.capture()).flat(), [
+  const extract = await rig.start('extract');
+  await extract.caughtUp();
+  await rig.db.query('TRUNCATE p1');
+  await extract.finish();
+  t.match(rig.report, /If public.p1 was truncated.*LOAD public.p$/m);
+  t.same((await rig.news()).flat(), [
     'load public.base',
     'load public.heir',
     'load public.p',

@@ -1,4 +1,5 @@
 // An Extract's slot and publications: their life, and what is said when they cannot serve.
+import { Connection } from '@trailgate/postgres';
 import t from 'tap';
 import { TRAIL } from '../support/nodes.ts';
 import { SourceRig } from '../support/postgres-source.ts';
@@ -211,4 +212,48 @@ test('a server that restarts is waited for, and one that cannot serve is named f
   await rig.ggsci('DELETE EXTRACT EXT');
   await own.restart('fast', { wal_level: 'replica' });
   await t.rejects(rig.add(), /wal_level is replica.*ALTER SYSTEM SET wal_level = logical/);
+});
+
+test('a table that is rewritten just after the snapshot is not loaded as if it were empty', async (t) => {
+  const rig = await SourceRig.create(t, server, `${T}; INSERT INTO t VALUES (1)`, {
+    add: 'LOAD public.t',
+  });
+  const { query } = Connection.prototype;
+  t.teardown(() => void (Connection.prototype.query = query));
+  Connection.prototype.query = async function (sql, values) {
+    if (sql.startsWith('LOCK ONLY')) {
+      Connection.prototype.query = query;
+      await rig.db.query('ALTER TABLE t ALTER id TYPE bigint');
+    }
+    return query.call(this, sql, values);
+  };
+  t.same(await rig.capture(), [['load public.t', 'insert public.t id=1']]);
+  t.equal(Connection.prototype.query, query, 'the rewrite came in between');
+});
+
+test('BEGIN, END and HEARTBEAT hold, and a table that is named later is captured from then on', async (t) => {
+  const rig = await SourceRig.create(
+    t,
+    server,
+    `${T}; CREATE TABLE u (id int PRIMARY KEY); INSERT INTO u VALUES (1)`,
+    {
+      extract: 'TABLE public.t;',
+      add: 'BEGIN 2999-01-01 00:00',
+    },
+  );
+  t.same(await rig.capture('INSERT INTO t VALUES (1)'), []);
+  await rig.ggsci('ALTER EXTRACT EXT, BEGIN NOW');
+  rig.setExtract('HEARTBEAT 60\nTABLE public.u;');
+  const extract = await rig.start('extract');
+  await until('a heartbeat is in the trail', async () => (await rig.news()).join() === 'heartbeat');
+  await extract.stop();
+  t.match(
+    rig.report,
+    /public.u is captured from now on. To send its rows: SEND EXTRACT EXT, LOAD public.u/,
+  );
+  t.match(rig.report, 'public.t is no longer captured');
+  await rig.db.query('INSERT INTO u VALUES (2)');
+  rig.setExtract('END RUNTIME\nTABLE public.u;');
+  t.ok(await (await rig.start('extract')).ended);
+  t.same(await rig.news(), [['insert public.u id=2']]);
 });

@@ -3,13 +3,15 @@
 import { Fault } from '@trailgate/diagnostics';
 import { tableName } from '@trailgate/layouts';
 import type { Connection } from '../connection.ts';
+import { SqlError } from '../errors.ts';
 import { quoteName, quoteText } from '../quoting.ts';
 import type { SourceTable } from './tables.ts';
 
 /** To wait for a table's lock would queue the application's own DDL behind us. */
 const LOCK_TIMEOUT = `SET LOCAL lock_timeout = '3s'`;
+const LOCK_NOT_AVAILABLE = '55P03';
 
-export interface PublishedTable {
+interface PublishedTable {
   readonly oid: string;
   readonly schema: string;
   readonly table: string;
@@ -84,7 +86,18 @@ export class Publications {
     statements: readonly string[],
     beforeCommit?: () => void,
   ): Promise<void> {
-    await connection.query(['BEGIN', LOCK_TIMEOUT, ...statements].join(';\n'));
+    try {
+      await connection.query(['BEGIN', LOCK_TIMEOUT, ...statements].join(';\n'));
+    } catch (error) {
+      if (!(error instanceof SqlError && error.sqlState === LOCK_NOT_AVAILABLE)) throw error;
+      throw new Fault(
+        'table-locked',
+        'a table cannot be published while DDL or a VACUUM holds it',
+        {
+          remedy: 'Try again once that has ended. pg_locks shows which it is.',
+        },
+      );
+    }
     beforeCommit?.();
     await connection.query('COMMIT');
   }

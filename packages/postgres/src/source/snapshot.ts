@@ -100,7 +100,7 @@ async function holdUnchanged(
   // The catalog's rows are those of the snapshot, and the function looks at the present.
   const rewritten = await connection.query(
     'SELECT FROM pg_class WHERE oid = ANY ($1) AND relfilenode <> pg_relation_filenode(oid)',
-    [tables.flatMap(({ stores }) => stores.map(String))],
+    [tables.flatMap(({ stores }) => stores.map(({ oid }) => String(oid)))],
   );
   return rewritten.length === 0;
 }

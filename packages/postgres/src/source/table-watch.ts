@@ -1,17 +1,15 @@
-import { FaultList } from '@trailgate/diagnostics';
+import { Fault, FaultList } from '@trailgate/diagnostics';
 import { hasWildcard, type FileName } from '@trailgate/layouts';
 import type { GroupContext } from '@trailgate/runtime';
 import type { Connection } from '../connection.ts';
-import { SqlError } from '../errors.ts';
 import { identityWarning, losesEdits, notOwned, Publications } from './publications.ts';
 import { takenTables, type SourceTable } from './tables.ts';
-
-const LOCK_NOT_AVAILABLE = '55P03';
 
 /** It changes with whatever could call for other publications, and is far cheaper to ask for. */
 const FINGERPRINT = `
   SELECT (SELECT sum(xmin::text::int8) || ' ' || count(*) FROM pg_class WHERE relpersistence = 'p')
     || ' ' || (SELECT sum(xmin::text::int8) FROM pg_index)
+    || ' ' || (SELECT sum(xmin::text::int8) FROM pg_namespace)
     || ' ' || (SELECT count(*) FROM pg_publication_rel) AS fingerprint`;
 
 const EDIT_COUNTS = `
@@ -71,13 +69,14 @@ export class TableWatch {
     try {
       if (statements.length > 0) await this.publications.amend(connection, statements, askForLoad);
     } catch (error) {
-      if (!(error instanceof SqlError && error.sqlState === LOCK_NOT_AVAILABLE && this.hasStarted))
+      if (!(error instanceof Fault && error.code === 'table-locked' && this.hasStarted))
         throw error;
       await connection.query('ROLLBACK');
       return false;
     }
     this.tell(joining, unseen, leaving);
     for (const table of owned.filter(losesEdits)) this.warn(identityWarning(table));
+    this.noticeLostPartitions(owned);
     this.tables = owned;
     this.hasStarted = true;
     return true;
@@ -103,17 +102,30 @@ export class TableWatch {
     }
   }
 
+  /** The log shows neither a partition that leaves, nor a TRUNCATE of less than the whole table. */
+  private noticeLostPartitions(tables: readonly SourceTable[]): void {
+    const fileIds = new Set(tables.flatMap(({ stores }) => stores.map(({ fileId }) => fileId)));
+    for (const table of this.tables) {
+      const lost = table.stores.filter(({ fileId }) => !fileIds.has(fileId));
+      if (lost.length === 0 || lost.length === table.stores.length) continue;
+      const names = lost.map(({ name }) => name).join(', ');
+      const news = `If ${names} was truncated, detached or dropped, the rows that ${table.name} has lost by that are still in the target.`;
+      this.context.journal.warn(undefined, `${news} ${this.reloading(table)}`);
+    }
+  }
+
   /** The log does not show them, but the server's statistics do. */
   private async noticeLostEdits(connection: Connection): Promise<void> {
     const exposed = this.tables.filter(losesEdits);
     if (exposed.length === 0) return;
-    const oids = exposed.flatMap(({ stores }) => stores.map(String));
+    const oids = exposed.flatMap(({ stores }) => stores.map(({ oid }) => String(oid)));
     for (const { oid, count } of await connection.query<{ oid: string; count: string }>(
       EDIT_COUNTS,
       [oids],
     )) {
       const hasRisen = Number(count) > (this.editCounts.get(oid) ?? Infinity);
-      const table = hasRisen && exposed.find(({ stores }) => stores.includes(Number(oid)));
+      const table =
+        hasRisen && exposed.find(({ stores }) => stores.some((store) => store.oid === Number(oid)));
       if (table)
         this.warn(
           `Rows of ${table.name} have been updated or deleted, and that is not captured. Give it a replica identity. ${this.reloading(table)}`,

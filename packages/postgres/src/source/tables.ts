@@ -10,10 +10,15 @@ export interface SourceTable extends ListedTable {
   readonly entries: readonly FileEntry[];
   /** The user may publish it. */
   readonly isOwned: boolean;
-  /** The oids of what holds its rows: itself, or its partitions. */
-  readonly stores: readonly number[];
+  /** What holds its rows: itself, or its partitions. */
+  readonly stores: readonly Store[];
   /** It or its partitions, as far as the log cannot tell which row an update or a delete is of. */
   readonly unidentified: readonly string[];
+}
+
+export interface Store extends Pick<ListedTable, 'oid' | 'name'> {
+  /** A TRUNCATE gives it another, and so does a rewrite. */
+  readonly fileId: number;
 }
 
 export interface TakenTables {
@@ -25,6 +30,7 @@ export interface TakenTables {
 interface Facts {
   /** Of a partition. */
   readonly parent: number | null;
+  readonly fileId: number;
   readonly isOwned: boolean;
   /** `full`, a list of columns, or null. */
   readonly identity: string | null;
@@ -37,6 +43,7 @@ const OUTPUT_HEADING = /^(?:EXT|RMT)(?:TRAIL|FILE|BATCH|TASK)$/;
 const FACTS = `
   SELECT json_object_agg(c.oid, json_build_object(
     'parent', (SELECT inhparent::int8 FROM pg_inherits WHERE inhrelid = c.oid AND c.relispartition),
+    'fileId', c.relfilenode::int8,
     'isOwned', pg_has_role(c.relowner, 'USAGE'),
     'identity', CASE c.relreplident WHEN 'f' THEN 'full' ELSE (
       SELECT ${INDEX_COLUMNS}::text FROM pg_index i
@@ -75,7 +82,7 @@ export async function takenTables(
     return {
       ...root,
       entries: entriesFor(root),
-      stores: stores.map(({ oid }) => oid),
+      stores,
       unidentified: [...new Set([root, ...stores])].filter(isLacking).map(({ name }) => name),
     };
   });
@@ -92,7 +99,7 @@ async function relationsIn(connection: Connection): Promise<Map<number, Relation
   const listed = await listTables(connection);
   const [row] = await connection.query<{ facts: string }>(FACTS);
   const facts = JSON.parse(row?.facts ?? '{}') as Record<number, Facts | undefined>;
-  const none: Facts = { parent: null, isOwned: false, identity: null };
+  const none: Facts = { parent: null, fileId: 0, isOwned: false, identity: null };
   return new Map(listed.map((table) => [table.oid, { ...table, ...none, ...facts[table.oid] }]));
 }
 

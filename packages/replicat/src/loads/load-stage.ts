@@ -1,7 +1,12 @@
 import { Fault } from '@trailgate/diagnostics';
-import type { FileName } from '@trailgate/layouts';
+import { isTableName, type FileName } from '@trailgate/layouts';
 import { EVENT, Safeguard, titleOf, type GroupContext } from '@trailgate/runtime';
-import { compareAddresses, type LoadNotice, type TransactionHeader } from '@trailgate/trail-format';
+import {
+  compareAddresses,
+  formatLsn,
+  type LoadNotice,
+  type TransactionHeader,
+} from '@trailgate/trail-format';
 import { makesHistory } from '../conversions.ts';
 import type { Delivery } from '../delivery.ts';
 import type { Maps } from '../maps.ts';
@@ -42,7 +47,9 @@ export class LoadStage {
     const order = earlier ? compareAddresses(earlier.commit, commit) : 1;
     // Changes that some of its records lack must all be applied.
     if (order > 0) feed.load = { commit, committedAtUs };
-    const from = `AUDSEQNO ${commit.seqno}, AUDRBA ${commit.rba}`;
+    const from = isTableName(definition.name)
+      ? `LSN ${formatLsn(commit)}`
+      : `AUDSEQNO ${commit.seqno}, AUDRBA ${commit.rba}`;
     news.push(() =>
       journal.print([`Loading ${file.name} from ${definition.name}, as it stood at ${from}.`]),
     );

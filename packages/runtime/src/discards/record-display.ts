@@ -1,4 +1,12 @@
-import { compileReader, formatField, Invalid, leafColumns, type Column } from '@trailgate/layouts';
+import {
+  compileReader,
+  formatField,
+  hasTail,
+  Invalid,
+  leafColumns,
+  spellingOf,
+  type Column,
+} from '@trailgate/layouts';
 import { covers } from '@trailgate/mapping';
 import { decodeSyskey } from '@trailgate/nsk-emulator';
 import type { Change } from '@trailgate/trail-format';
@@ -8,12 +16,18 @@ const HEX_BYTES_A_LINE = 40;
 /** A change for people to read: each field that it holds, and then all of its bytes. */
 export function displayChange({ definition, image, present, before, syskey }: Change): string[] {
   const columns = definition.layout ? leafColumns(definition.layout) : [];
+  const isRow = !!definition.layout && hasTail(definition.layout);
   const width = columns.reduce((most, { name }) => Math.max(most, name.length), 'SYSKEY'.length);
   const line = (name: string, value: string): string => `  ${name.padEnd(width)} = ${value}`;
   const fields = columns
     .filter((column) => column.offset < image.length && (!present || covers(present, column)))
     .map((column) => {
-      const [value, old] = [displayValue(column, image), before && displayValue(column, before)];
+      // PostgreSQL may have logged only the old key.
+      const isKnown = before && !(isRow && spellingOf(before, column) === undefined);
+      const [value, old] = [
+        displayValue(column, image),
+        isKnown ? displayValue(column, before) : undefined,
+      ];
       return line(column.name, old === undefined || old === value ? value : `${value}, was ${old}`);
     });
   return [

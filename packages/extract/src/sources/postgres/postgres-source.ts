@@ -57,7 +57,7 @@ export class PostgresSource implements Source {
 
   /** A table that is new by now is part of what there is to deliver. */
   async end(): Promise<LogAddress> {
-    await this.survey();
+    if (this.stream) await this.survey();
     return this.database.ask(logEnd);
   }
 
