@@ -2,7 +2,7 @@
 const rows = [
   ['cli'],
   ['utilities'],
-  ['manager', 'extract', 'replicat', 'collector', 'ggsci'],
+  ['manager', 'extract', 'replicat', 'collector', 'logger', 'ggsci'],
   ['commands'],
   ['tacl', 'postgres'],
   ['runtime'],

@@ -1,6 +1,6 @@
 // What PostgreSQL's tables have and files do not: constraints, triggers, defaults and partitions.
 import t from 'tap';
-import { insert, remove, update } from '../support/nodes.ts';
+import { insert, remove, TRAIL, update } from '../support/nodes.ts';
 import { NEEDS_POSTGRES } from '../support/postgres.ts';
 import { seededRandom, until } from '../support/programs.ts';
 import { close, MAP, open, record, set, SOURCE } from '../support/rig.ts';
@@ -232,4 +232,51 @@ test('what speaks only of files is refused by name, and so is a view', async (t,
     'WAITFILEEVENT with no EXEC',
   ])
     t.match(message, fault);
+});
+
+test('USEALTKEY names an index, and NOAUDITREPS keeps what came before an error', async (t, create) => {
+  const tables = `${table()}CREATE UNIQUE INDEX by_owner ON dst.acct (owner)`;
+  const rig = await create({ tables, replicat: `NOAUDITREPS\n${MAP}, USEALTKEY "by_owner";` });
+  await rig.deliver(open(1, 0, 'A'), open(2, 0, 'B'));
+  await rig.onTarget('UPDATE dst.acct SET id = id + 10');
+  t.match(await rig.abend([set(1, { BALANCE: 1 }), close(2), open(3, 0, 'A')]), 'by_owner');
+  t.same(await rig.held(), ['1,1.00,A']);
+});
+
+test("a file's SYSKEYs key the table that is made for it", async (t, create) => {
+  const [extract, replicat] = ['FILE $DATA01.SRC.*;', 'MAP $DATA01.SRC.*, TARGET dst.*;'].map(
+    (entry) => `GETCREATES\n${entry}`,
+  );
+  const rig = await create({ ddl: '', tables: '', extract, replicat });
+  rig.define(record(SOURCE, undefined, { kind: 'RELATIVE AUDIT', keys: '' }));
+  await rig.deliver(open(5), open(5), update(SOURCE, { SYSKEY: 1 }, { BALANCE: 1 }));
+  t.same(await rig.held(), ['0,5,0.00,', '1,5,1.00,']);
+});
+
+test('groups share a table by RANGE, and only such a group holds a PURGEDATA back', async (t, create) => {
+  const rig = await create({ replicat: `${MAP}, RANGE (1 OF 2);` });
+  const second = (url) =>
+    rig.write(
+      'GGSPARM.TWO',
+      `REPLICAT TWO\nTARGETDB ${url}\nMAP ${SOURCE}, TARGET dst.acct, RANGE (2 OF 2);`,
+    );
+  second(rig.db.url);
+  await rig.ggsci(`ADD REPLICAT TWO, EXTTRAIL ${TRAIL}`);
+  rig.commit(...range(100, open));
+  await rig.extract();
+  await Promise.all(
+    ['REP', 'TWO'].map(async (name) => (await rig.start('replicat', name)).finish()),
+  );
+  t.same(await rig.held(), rig.rows(SOURCE).sort());
+
+  rig.setReplicat(`${MAP};`);
+  for (const [url, left] of [
+    [rig.db.url, 100],
+    [`${rig.db.url}other`, 0],
+  ]) {
+    second(url);
+    await rig.fup('PURGEDATA SRC.ACCT');
+    await rig.deliver();
+    t.equal((await rig.held()).length, left);
+  }
 });

@@ -1,9 +1,8 @@
+import { parseTemplate, TEMPLATES } from '@trailgate/mapping';
 import t from 'tap';
 import { parseSwitches } from './command-line.ts';
 import { writeScript } from './script.ts';
 import { compiledEntries, entrySources } from './sources.ts';
-import { parseTemplate } from './template.ts';
-import { TEMPLATES } from './templates.ts';
 
 /** On one line, with single spaces. `words` are the arguments. */
 function script(ddl, { template = 'postgresql', words = '', ...naming } = {}) {
