@@ -84,6 +84,13 @@ t.test(
   },
 );
 
+t.test('a gap that aligns a field of the key is part of the key', async (t) => {
+  const gapped = write('gap.cpy', '01 GAP. 05 K. 10 A PIC X. 10 B PIC 9(4) COMP.');
+  const flags = ['--copybook', gapped, '--form', 'free', '--key', 'K'];
+  t.match(await ddlgen(...flags), 'PRIMARY KEY ("a", "b")');
+  t.match(await ddlgen(...flags, '--align-binary'), 'PRIMARY KEY ("ggs_record_key")');
+});
+
 t.test('a source with no key is warned of, and a wrong call says what to do', async (t) => {
   const ITEM = ['--copybook', 'item.cpy'];
   const cases = [

@@ -169,6 +169,15 @@ t.test("records that may be another's, or kept on purpose, are never called extr
   });
   const rig = await damaged(t);
   t.same((await compared(rig, { ignoresExtras: true })).found, kept);
+  for (const replicat of [
+    `IGNOREPURGEDATAS\n${MAP};`,
+    `MAP $DATA01.SRC.*, TARGET ${TARGET};`,
+    `${MAP};\nMAP $DATA01.SRC.GONE, TARGET ${TARGET};`,
+  ]) {
+    rig.setReplicat(replicat);
+    t.same((await compared(rig)).found, kept, replicat);
+  }
+  rig.setReplicat(`${MAP};`);
   rig.write('GGSPARM.OTHER', `REPLICAT OTHER\n${MAP}, FILTER (@RANGE (2, 2));\n`);
   await rig.ggsci(`ADD REPLICAT OTHER, EXTTRAIL ${TRAIL}`);
   t.match(await repaired(rig), { equal: true, text: 'REPLICAT OTHER may feed it too' });

@@ -2,10 +2,13 @@ import type { Node } from '@trailgate/nsk-emulator';
 import { databaseOf } from '@trailgate/postgres';
 import { Comparison, type Ends, type Settings } from './comparison.ts';
 import type { Outcome } from './findings.ts';
-import { objectionToPath, returningExtract } from './limits.ts';
+import { objectionToPath } from './limits.ts';
 import { NodeSource, NodeTarget } from './node-sides.ts';
 import { cannot, describe, findPath, type Path } from './path.ts';
 import { planCopies, type Plan } from './plan.ts';
+import { PostgresSource } from './postgres-source.ts';
+import { PostgresTarget } from './postgres-target.ts';
+import { returningExtract } from './two-way.ts';
 
 export interface Request extends Settings {
   readonly source: Node;
@@ -48,10 +51,9 @@ async function withEnds<T>(path: Path, work: (ends: Ends) => Promise<T>): Promis
   const { origin, log, hops, replicat } = path;
   const extract = hops[0]?.extract;
   const [from, to] = [extract && databaseOf(extract), databaseOf(replicat)];
-  if (from ?? to) throw cannot('comparing with PostgreSQL is not supported yet');
-  const source = new NodeSource(origin, log);
+  const source = extract && from ? new PostgresSource(from, extract) : new NodeSource(origin, log);
   try {
-    const target = new NodeTarget(replicat);
+    const target = to ? await PostgresTarget.open(to, replicat) : new NodeTarget(replicat);
     return await work({ path, source, target }).finally(() => target.close());
   } finally {
     await source.close();

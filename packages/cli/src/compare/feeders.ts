@@ -1,7 +1,7 @@
 // A source's records, put through the entries of each group on the way to a target.
 import { Fault } from '@trailgate/diagnostics';
 import type { ExtractRoute } from '@trailgate/extract';
-import type { ByteRange } from '@trailgate/layouts';
+import { hasTail, type ByteRange } from '@trailgate/layouts';
 import { covers, joinRanges, QueryMemory, RaisedError, type RecordMap } from '@trailgate/mapping';
 import type { FileEntry, MapEntry } from '@trailgate/params';
 import type { Route } from '@trailgate/replicat';
@@ -134,8 +134,11 @@ export async function editAfterQueries(
 ): Promise<Edit | undefined> {
   for (const route of routes) {
     const asking = route.map.queries?.consult(change, change.transaction, undefined, answers);
+    const layout = route.map.layouts.source;
+    const isPadded = !(layout && hasTail(layout));
     let next = asking?.next();
-    while (asking && next && !next.done) next = asking.next(await target.select(next.value));
+    while (asking && next && !next.done)
+      next = asking.next(await target.select({ ...next.value, isPadded }));
     const edit = next?.done
       ? next.value && route.writeOf(change, next.value)?.edit
       : editOf([route], change);

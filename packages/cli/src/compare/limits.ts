@@ -1,13 +1,10 @@
 // What an entry's parameters keep a comparison from knowing.
-import { matchesFile, withNode, type FileName } from '@trailgate/layouts';
+import { hasWildcard } from '@trailgate/layouts';
 import { callsUserExit } from '@trailgate/mapping';
 import type { Filter, Operation } from '@trailgate/params';
 import { makesHistory } from '@trailgate/replicat';
-import { Groups, trailOf } from '@trailgate/runtime';
-import type { Copy } from './copy.ts';
 import type { Stage } from './feeders.ts';
-import { describe, inspect, type Path } from './path.ts';
-import { daemonOf, isRunning } from './waiting.ts';
+import { describe, type Path } from './path.ts';
 
 /** Why nothing on this path can be compared, if so. */
 export function objectionToPath({ hops, replicat }: Path): string | undefined {
@@ -18,39 +15,6 @@ export function objectionToPath({ hops, replicat }: Path): string | undefined {
     statements.some(callsUserExit),
   );
   return group && `a user exit of ${describe(group)} decides what the target holds`;
-}
-
-/**
- * The running Extract that carries this target's own changes back to its source, if one does. A repair
- * would undo those that have yet to get there.
- */
-export function returningExtract(
-  { name, feeders }: Copy,
-  { origin, replicat }: Path,
-): string | undefined {
-  const sources = feeders.map(({ stream }) => stream.source.name as FileName);
-  const isFedBack = new Groups(origin)
-    .all()
-    .some(
-      (group) =>
-        group.program === 'REPLICAT' &&
-        inspect('replicat', { node: origin, group }).statements.some(
-          (each) =>
-            each.name === 'MAP' &&
-            sources.some((source) => matchesFile(each.options.TARGET.value, source)),
-        ),
-    );
-  if (!isFedBack) return undefined;
-  const { node, groups } = replicat;
-  const returning = groups.all().find((group) => {
-    if (group.program !== 'EXTRACT' || trailOf(group) || !isRunning(daemonOf({ node, group })))
-      return false;
-    return inspect('extract', { node, group }).statements.some(
-      (each) =>
-        each.name === 'FILE' && matchesFile(each.source, withNode(node.name, name as FileName)),
-    );
-  });
-  return returning && describe({ node, group: returning });
 }
 
 /** Why the target of this entry need not be like its source, if so. */
@@ -72,7 +36,12 @@ export function keepsDeleted({ entry: { settings, options } }: Stage): boolean {
   const sparesSome = options.FILTER.some(
     ({ value }) => judges(value, 'delete') && !judges(value, 'insert'),
   );
-  return !settings.GETDELETES || settings.UPDATEDELETES || sparesSome;
+  return !settings.GETDELETES || !settings.GETPURGEDATAS || settings.UPDATEDELETES || sparesSome;
+}
+
+/** Whether the entry puts any number of files in one target, where their records outlive them. */
+export function gathersFiles({ entry: { source, options } }: Stage): boolean {
+  return hasWildcard(source) && !!options.TARGET && !hasWildcard(options.TARGET.value);
 }
 
 /** Whether a record can pass through states in the target that its source never had. */

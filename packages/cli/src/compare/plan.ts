@@ -4,7 +4,7 @@ import { OpenFailure } from '@trailgate/replicat';
 import { Safeguard } from '@trailgate/runtime';
 import { common, Copy } from './copy.ts';
 import { Feeder, streamsOf, type Stream } from './feeders.ts';
-import { keepsDeleted, objectionTo } from './limits.ts';
+import { gathersFiles, keepsDeleted, objectionTo } from './limits.ts';
 import type { Path } from './path.ts';
 import type { SourceSide, TargetSide } from './sides.ts';
 
@@ -62,6 +62,12 @@ export function reasonForExtras({ name, feeders }: Copy, { replicat }: Path): st
     )
   )
     return 'it keeps deleted records';
+  const stages = feeders.flatMap((feeder) => feeder.stages);
+  if (stages.some(gathersFiles)) return 'it may hold the records of files that are gone';
+  const idle = replicat.statements
+    .filter((statement) => statement.name === 'MAP')
+    .find((map) => map.options.TARGET.value === name && !stages.some(({ entry }) => entry === map));
+  if (idle) return `it may hold records of ${idle.source}, which the source does not bring now`;
   const neighbour = new Safeguard(replicat, []).neighbourFeeding(name as FileName);
   return neighbour && `${neighbour} may feed it too`;
 }

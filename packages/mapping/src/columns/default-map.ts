@@ -13,9 +13,9 @@ import type { FaultLog } from '../faults.ts';
 import { readsOfColumn, type TracedMove } from '../lineage.ts';
 import { covers, joinRanges, overlaps } from '../ranges.ts';
 import type { ColumnNames } from './column-names.ts';
-import { familyOf, valueRange } from './column-types.ts';
+import { familyOf, isNullable, valueRange } from './column-types.ts';
 import { sameShape } from './layout-comparison.ts';
-import { columnMove } from './moves.ts';
+import { columnMove, nullIfInvalid } from './moves.ts';
 import { NameMatcher } from './name-matching.ts';
 import type { RecordColumns } from './record-columns.ts';
 
@@ -56,7 +56,14 @@ export function planDefaultMap(request: DefaultMapRequest): DefaultMap {
       : source.special(name, valueRange(column).sizeBytes === 1);
     if (!from) return 'is not mapped';
     const isOverlaid = match && isRedefinedInSource(match) && isRedefinedInTarget(column);
-    moves.push({ ...columnMove(column, from, isOverlaid), reads: () => readsOfColumn(from) });
+    const move = columnMove(column, from, isOverlaid);
+    // REPLACEBADNUM speaks for numbers.
+    const mayLapse = match && isRedefinedInSource(match) && familyOf(match) !== 'number';
+    const lapses = mayLapse && !isOverlaid && isNullable(column);
+    moves.push({
+      ...(lapses ? nullIfInvalid(move, source.stored(match)) : move),
+      reads: () => readsOfColumn(from),
+    });
     return `= ${from.name}`;
   }
 

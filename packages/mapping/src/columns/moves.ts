@@ -71,6 +71,20 @@ export function columnMove(target: Column, source: SourceColumn, isOverlaid = fa
   };
 }
 
+/** For a redefined source: bytes that are no value of its type are another field's, so it has none. */
+export function nullIfInvalid(move: Move, source: StoredColumn): Move {
+  const store = inputStore(move.target);
+  return {
+    ...move,
+    copyOf: undefined,
+    run(row, record) {
+      if (!(source.read(row) instanceof Invalid)) return move.run(row, record);
+      store(record, null);
+      return true;
+    },
+  };
+}
+
 /** Only in fixed text does each byte mean the same without its neighbours. */
 function partCopier(target: Column, source: StoredColumn): Move['copyParts'] {
   const { column } = source;
@@ -92,7 +106,7 @@ function partCopier(target: Column, source: StoredColumn): Move['copyParts'] {
 function storedMove(target: Column, source: StoredColumn, isOverlaid: boolean): Move {
   const { column } = source;
   const slowly = computedMove(target, unpadded(source, target));
-  if (source.hasTextInspected && !isOverlaid) return slowly;
+  if (source.hasTextInspected && !isOverlaid && formOf(target) !== 'bytes') return slowly;
   if (isSpeltAlike(column, target)) return spellingMove(target, column);
   if (!storedAlike(column, target)) return quickened(source, convertingMove(source, slowly));
 

@@ -64,7 +64,9 @@ export function wishesOf(field: Field, isRaw = false): Wish[] {
     case 'text':
       return isRaw || type.opaque ? [{ name: 'BINARY', size }] : fixedText(size);
     case 'varchar':
-      return [{ name: type.opaque ? 'BINARY' : 'VARCHAR', size: size - LENGTH_WORD_BYTES }];
+      return [
+        { name: isRaw || type.opaque ? 'BINARY' : 'VARCHAR', size: size - LENGTH_WORD_BYTES },
+      ];
     case 'display':
     case 'packed':
       return orText(decimal(type.digits, type.scale));

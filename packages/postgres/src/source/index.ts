@@ -6,6 +6,6 @@ export { LogStream } from './log-stream.ts';
 export { describeServer, requireDecoding } from './server.ts';
 export { createSlot, droppingOf, dropSlot, gapBefore, requireDatabase } from './slot.ts';
 export { takeSnapshot, type Snapshot } from './snapshot.ts';
-export { tableRows } from './table-rows.ts';
+export { ownRowsOf, tableRows } from './table-rows.ts';
 export { TableWatch } from './table-watch.ts';
 export { takenTables, type SourceTable } from './tables.ts';

@@ -32,6 +32,7 @@ const OPTIONS = {
   key: { ...LIST, describe: 'A field or group of the key, where the source names none' },
   syskey: { type: 'boolean', describe: 'The records go by SYSKEY, where the source does not say' },
   form: { choices: ['fixed', 'free'], describe: 'How --copybook is set out, if it does not show' },
+  'align-binary': { type: 'boolean', describe: "Start --copybook's binary fields at even offsets" },
   schema: { ...TEXT, describe: 'The schema of the tables; for sqlmp, their subvolume' },
   table: { ...TEXT, describe: "The table's name, in place of its file's" },
   set: { ...LIST, describe: 'NAME=TEXT, for a ?NAME in the template' },

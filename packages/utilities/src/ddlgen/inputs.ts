@@ -59,13 +59,16 @@ async function declaredSources(flags: Flags): Promise<Source[]> {
   if (records.length > 0 && (dict ?? copybook) === undefined) {
     throw new UsageFault('--record needs --dict or --copybook');
   }
-  if (form && copybook === undefined) throw new UsageFault('--form is for --copybook');
+  const alignBinary = flags['align-binary'];
+  if ((form ?? alignBinary) && copybook === undefined) {
+    throw new UsageFault('--form and --align-binary are for --copybook');
+  }
   if (definitions !== undefined) {
     return definedSources(await readText(definitions, flags), inputName(definitions), files);
   }
   if (copybook !== undefined) {
     const file = inputName(copybook);
-    const entries = compiledEntries(await readText(copybook, flags), { file, form });
+    const entries = compiledEntries(await readText(copybook, flags), { file, form, alignBinary });
     return describing(entrySources(entries, records, file), flags);
   }
   if (dict !== undefined) {
