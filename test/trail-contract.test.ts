@@ -69,6 +69,26 @@ for (const [name, adapter] of Object.entries(ADAPTERS)) {
       t.match((await open()).state, { end: third.end, position: at(30), inTransaction: true });
     });
 
+    await t.test('takes a record that is larger than any frame', async (t) => {
+      const { log, writer, end } = await fresh(t);
+      const encoder = new TrailEncoder(end, {
+        header: { log: TRAIL, node: '\\NY' },
+        fileSizeBytes: 1e9,
+      });
+      const transaction = { id: 1, committedAtUs: 1, commit: end };
+      const image = Buffer.alloc(65 * 1024 * 1024, 'row');
+      encoder.change(transaction, {
+        op: 'insert',
+        image,
+        definition: { name: 'a.b' },
+        logged: end,
+      });
+      encoder.commit(transaction);
+      const flushed = encoder.flush();
+      await writer.append(end, { ...flushed, inTransaction: false, position: at(20) });
+      t.same(log.end(), flushed.end);
+    });
+
     await t.test('refuses the writer before, even when it reconnects', async (t) => {
       const { open, log, writer, end } = await fresh(t);
       const { epoch } = writer.state;

@@ -11,7 +11,7 @@ import {
   trailOf,
   type Handlers,
 } from '@trailgate/runtime';
-import { openBlock } from '@trailgate/trail-format';
+import { openBlock, sizeOfBlock } from '@trailgate/trail-format';
 import type { Visit } from './visit.ts';
 
 /** Checks and stores the blocks of one trail. `rolledOver` hears of each append that starts a file. */
@@ -35,7 +35,7 @@ export function receiveTrail(visit: Visit, rolledOver: () => void): Handlers {
     },
     append: ({ after, blocks: sealed, ...checkpoint }) => {
       if (!opened) throw new Fault('bad-message', 'an append came before any trail was open');
-      const blocks = [...parts.splice(0), sealed].flat().map(openBlock);
+      const blocks = rejoined([...parts.splice(0), sealed].flat()).map(openBlock);
       crashPoint('collector-before-store');
       opened.trail.append(opened.epoch, after, { ...checkpoint, blocks });
       // Acknowledged only now that it is on disk: the sender may let its audit be purged.
@@ -47,6 +47,21 @@ export function receiveTrail(visit: Visit, rolledOver: () => void): Handlers {
       return {};
     },
   };
+}
+
+/** A block that is too large for a frame comes in slices, and its header says how many bytes those are. */
+function rejoined(slices: readonly Buffer[]): Buffer[] {
+  const blocks: Buffer[][] = [];
+  let lackingBytes = 0;
+  for (const slice of slices) {
+    if (lackingBytes <= 0) {
+      blocks.push([]);
+      lackingBytes = sizeOfBlock(slice);
+    }
+    blocks.at(-1)?.push(slice);
+    lackingBytes -= slice.length;
+  }
+  return blocks.flatMap((pieces) => (pieces.length > 1 ? [Buffer.concat(pieces)] : pieces));
 }
 
 /** Fencing would let a caller of this node take the trail over, and a pump then feed on itself. */

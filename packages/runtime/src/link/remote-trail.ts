@@ -35,10 +35,11 @@ export function remoteTrailWriter(
   };
 }
 
+/** A block that no part holds, as that of one huge row, goes in slices. */
 function inParts(blocks: readonly Block[]): Buffer[][] {
   const parts: Buffer[][] = [];
   let sizeBytes = Infinity;
-  for (const { bytes } of blocks) {
+  for (const bytes of blocks.flatMap(slicesOf)) {
     sizeBytes += bytes.length;
     if (sizeBytes > PART_BYTES) {
       parts.push([]);
@@ -47,4 +48,10 @@ function inParts(blocks: readonly Block[]): Buffer[][] {
     parts.at(-1)?.push(bytes);
   }
   return parts;
+}
+
+function slicesOf({ bytes }: Block): Buffer[] {
+  return Array.from({ length: Math.ceil(bytes.length / PART_BYTES) }, (_, index) =>
+    bytes.subarray(index * PART_BYTES, (index + 1) * PART_BYTES),
+  );
 }
