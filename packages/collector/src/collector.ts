@@ -11,6 +11,7 @@ import {
   type Service,
 } from '@trailgate/runtime';
 import { receiveBatches } from './batch-receiver.ts';
+import { runBranches } from './branch-agent.ts';
 import { receiveFiles } from './file-receiver.ts';
 import { mapHandlers, withDebugging, withFileEvents } from './handler-stages.ts';
 import { runTasks } from './task-runner.ts';
@@ -70,7 +71,7 @@ export class Collector implements Service {
     return this.flags['-DEBUG'] ? withDebugging(handlers, peer, this.life.journal) : handlers;
   }
 
-  private handlersOf({ peer, closed, traffic }: Connection): Handlers {
+  private handlersOf({ peer, closed, traffic, keyName }: Connection): Handlers {
     const { node, life } = this;
     const { journal } = life;
     const tellTraffic = (): void => {
@@ -97,6 +98,8 @@ export class Collector implements Service {
       ...receiveBatches(visit),
       ...serveTrails(visit),
       ...runTasks(visit),
+      // A key of ENCKEYS is for sending data. Only the node's secret may change its files.
+      ...(keyName === undefined && runBranches(visit)),
     };
   }
 

@@ -3,7 +3,8 @@ import { Fault } from '@trailgate/diagnostics';
 import type { Node } from '@trailgate/nsk-emulator';
 import { describeError, EVENT, programPath, type Journal } from '@trailgate/runtime';
 
-const RETRY_MS = 60_000;
+/** A branch that is in doubt holds its locks meanwhile. */
+const RETRY_MS = 5000;
 
 /**
  * The next writer backs out what a dead process left open. On a node that has no next writer, that
@@ -11,6 +12,7 @@ const RETRY_MS = 60_000;
  */
 export class BackoutWatch {
   private nextLookAtMs = 0;
+  private trouble: string | undefined;
 
   constructor(
     private readonly node: Node,
@@ -21,11 +23,13 @@ export class BackoutWatch {
     if (performance.now() < this.nextLookAtMs) return;
     this.nextLookAtMs = Infinity;
     try {
-      if (this.node.files.hasAbandonedTransactions()) await backOut(this.node);
-      this.nextLookAtMs = 0;
+      const { files } = this.node;
+      if (files.hasAbandonedTransactions() || files.network.orphans()[0]) await backOut(this.node);
+      [this.nextLookAtMs, this.trouble] = [0, undefined];
     } catch (error) {
-      const why = describeError(error);
-      this.journal.warn(EVENT.childTrouble, `Cannot back out abandoned transactions: ${why}`);
+      const trouble = `Cannot end abandoned transactions: ${describeError(error)}`;
+      if (trouble !== this.trouble) this.journal.warn(EVENT.childTrouble, trouble);
+      this.trouble = trouble;
       this.nextLookAtMs = performance.now() + RETRY_MS;
     }
   }

@@ -65,6 +65,7 @@ export {
 } from './tmf/audit-settings.ts';
 export type { AuditTrail } from './tmf/audit-trail.ts';
 export type { LinkedBlock } from './tmf/linked-block.ts';
+export type { NetworkEntry } from './tmf/network-ledger.ts';
 export type { TrailAppend, TrailState, TrailStorage } from './trails/trail-storage.ts';
 export {
   PreparedStatement,

@@ -10,6 +10,7 @@ import {
   type GroupContext,
 } from '@trailgate/runtime';
 import { runTacl } from '@trailgate/tacl';
+import { Clearance } from './clearance.ts';
 import { Committer } from './committer.ts';
 import { Controls } from './controls.ts';
 import { EmulatorTarget } from './emulator/emulator-target.ts';
@@ -30,6 +31,7 @@ export async function assembleReplicat(
   context: GroupContext<'replicat'>,
 ): Promise<Replicat | string> {
   const span = new Span(context);
+  const clearance = new Clearance(context);
   const exit = await GroupExit.load(context);
   const target = await openTarget(context);
   if (context.checksOnly) return PARAMETERS_CHECKED;
@@ -59,6 +61,7 @@ export async function assembleReplicat(
     exitStage,
     trail,
     span,
+    clearance,
     target,
     maps,
     files,

@@ -1,5 +1,6 @@
 import type { QueryMemory } from '@trailgate/mapping';
 import type { DiscardFile, Group, Journal, Statistics, TrailBlocks } from '@trailgate/runtime';
+import type { Clearance } from './clearance.ts';
 import type { Controls } from './controls.ts';
 import type { ExitStage } from './exit-stage.ts';
 import type { FileStage } from './files/file-stage.ts';
@@ -23,6 +24,7 @@ export interface Equipment {
   readonly statistics: Statistics;
   readonly trail: TrailBlocks;
   readonly span: Span;
+  readonly clearance: Clearance;
   readonly target: Target;
   readonly exitStage: ExitStage | undefined;
 }

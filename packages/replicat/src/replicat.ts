@@ -38,9 +38,10 @@ export class Replicat implements Worker {
   ) {}
 
   async run(): Promise<string | undefined> {
-    const { trail, target } = this.equipment;
+    const { trail, target, clearance } = this.equipment;
     const running = this.applyTrail().finally(() => {
       trail.close?.();
+      clearance.close();
       return target.close?.();
     });
     await (this.equipment.exitStage?.exit.stopAfter(running) ?? running);
@@ -58,8 +59,9 @@ export class Replicat implements Worker {
   }
 
   async status(): Promise<Reply<'status'>> {
-    const obstacle = this.commits.obstacle ?? this.rejection?.fault;
-    const activity = obstacle ? `waiting: ${obstacle.problem}` : 'reading its trail';
+    const fault = this.commits.obstacle ?? this.rejection?.fault;
+    const obstacle = fault?.problem ?? this.equipment.clearance.waitsFor;
+    const activity = obstacle ? `waiting: ${obstacle}` : 'reading its trail';
     const reached = this.reader?.reached ?? this.commits.position;
     return { activity, reached, end: await this.equipment.trail.end() };
   }
@@ -81,7 +83,7 @@ export class Replicat implements Worker {
 
   /** Applies the trail from the checkpoint, until it is told to stop or a change is rejected. */
   private async follow(): Promise<void> {
-    const { trail, controls, span } = this.equipment;
+    const { trail, controls, span, clearance } = this.equipment;
     const changes = (): number =>
       this.readsOn ? Infinity : this.rejection ? 1 : controls.groupOperations;
     const watched = { ...trail, changed: (signal: AbortSignal) => this.idle(signal) };
@@ -97,8 +99,10 @@ export class Replicat implements Worker {
       const end = rest && (await span.endIn(rest));
       const wanted = end ? rest.before(end) : rest;
       const most = this.readsOn ? Infinity : controls.maxOperations;
-      for await (const piece of wanted?.pieces(most) ?? []) {
-        await this.commits.apply(piece, this.patience);
+      for await (const cleared of wanted ? clearance.of(wanted) : []) {
+        for await (const piece of cleared.pieces(most)) {
+          await this.commits.apply(piece, this.patience);
+        }
       }
       trail.release?.(this.commits.position);
       if (end) return this.finish(span.endReached);

@@ -42,6 +42,15 @@ export interface TransactionHeader {
   readonly committedAtUs: number;
   /** Where the source's log holds the commit. */
   readonly commit: LogAddress;
+  readonly network?: NetworkPart | undefined;
+}
+
+/** Marks a transaction as one node's part of a transaction that spans several. */
+export interface NetworkPart {
+  readonly networkId: string;
+  /** The nodes that have a part, and the one that has this. */
+  readonly nodes: readonly string[];
+  readonly node: string;
 }
 
 /** Record tags. Those of changes are GoldenGate's I/O type numbers. */

@@ -9,6 +9,8 @@ export const NOTICE_TAG = 243;
 export type NoticeBody =
   | { readonly kind: 'marker'; readonly text: string; readonly node: string }
   | { readonly kind: 'heartbeat'; readonly node: string; readonly group: string }
+  /** Stands in for the changes of a network transaction's part, when the trail gets none of them. */
+  | { readonly kind: 'empty-part' }
   | LoadNotice
   | TraceNotice;
 
@@ -46,6 +48,7 @@ export interface Notice {
 const KINDS: readonly unknown[] = [
   'marker',
   'heartbeat',
+  'empty-part',
   'load',
   'trace',
 ] satisfies NoticeBody['kind'][];

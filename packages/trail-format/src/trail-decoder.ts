@@ -1,5 +1,5 @@
 import { damaged } from './block.ts';
-import { readEdit, TAG, type Change, type TransactionHeader } from './change.ts';
+import { readEdit, TAG, type Change, type NetworkPart, type TransactionHeader } from './change.ts';
 import type { DefinitionTable } from './definition-table.ts';
 import { fileVerbOf, readFileOperation, type FileOperation } from './file-operation.ts';
 import { NOTICE_TAG, readNotice, type Notice } from './notice.ts';
@@ -96,10 +96,21 @@ export class TrailDecoder {
 
 /** The transaction whose first record the cursor is on. */
 export function readBegin(cursor: RecordCursor): TrailTransaction {
+  const isPart = cursor.positionAfter().rba - cursor.rba > 29;
   return {
     id: cursor.u64(),
     committedAtUs: cursor.u64(),
     commit: { seqno: cursor.u32(), rba: cursor.u32() },
     start: cursor.positionBefore(),
+    ...(isPart && { network: networkPartIn(cursor.sized()) }),
   };
+}
+
+function networkPartIn(json: Buffer): NetworkPart {
+  try {
+    const { networkId, node, nodes } = JSON.parse(json.toString()) as NetworkPart;
+    return { networkId: networkId.toString(), node: node.toString(), nodes: nodes.map(String) };
+  } catch {
+    throw damaged("a transaction's network record is malformed");
+  }
 }

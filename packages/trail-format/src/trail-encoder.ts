@@ -36,13 +36,15 @@ export class TrailEncoder {
   }
 
   begin(transaction: TransactionHeader): void {
-    const { id, committedAtUs, commit } = transaction;
-    this.writerFor(transaction)
-      .start(TAG.begin, 24)
+    const { id, committedAtUs, commit, network } = transaction;
+    const part = network && Buffer.from(JSON.stringify(network));
+    const writer = this.writerFor(transaction)
+      .start(TAG.begin, part ? 28 + part.length : 24)
       .u64(id)
       .u64(committedAtUs)
       .u32(commit.seqno)
       .u32(commit.rba);
+    if (part) writer.sized(part);
   }
 
   change(transaction: TransactionHeader, change: Change): void {

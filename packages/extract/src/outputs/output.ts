@@ -23,6 +23,8 @@ export interface OutputOptions {
   readonly selection: Selection;
   readonly exit: GroupExit | undefined;
   readonly operations: OperationSelection;
+  /** Whether it gets what a Coordinator needs to follow network transactions. */
+  readonly tracksNetwork: boolean;
   readonly claim: Claim;
   /** Where its data starts, until it holds a position itself. */
   readonly start: SourcePosition;

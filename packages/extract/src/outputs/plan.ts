@@ -20,12 +20,14 @@ export function outputOf(
   const lastKnown = groups.progressOf(group).position;
   // An output that holds no position yet needs the whole of a load, or of a transaction.
   const start = group.source.kind === 'load' ? group.start : { ...lastKnown, partial: undefined };
+  const isUntracked = context.statements.some(({ name }) => name === 'EXCLUDEGGSTRANSRECS');
   try {
     return new Output({
       name: section.name,
       destination: destinationOf(section, context),
       ...selections.of(section),
       exit,
+      tracksNetwork: !!section.binding && !isUntracked,
       claim: { ...groups.claimOf(group), rank: section.remote?.rank },
       start: section.binding?.start ?? start,
       lastKnown,

@@ -19,7 +19,7 @@ export class Transcriber {
   constructor(
     private readonly sink: Sink,
     private readonly resumedAt: SourcePosition,
-    private readonly options: Pick<OutputOptions, 'selection' | 'operations'>,
+    private readonly options: Pick<OutputOptions, 'selection' | 'operations' | 'tracksNetwork'>,
   ) {
     const { inTransaction, position } = sink.state;
     // What an earlier incarnation left unfinished, or a load whose snapshot is gone, gets no commit.
@@ -82,6 +82,7 @@ export class Transcriber {
     const { selection } = this.options;
     for (const notice of notices) {
       if (this.has(piece, placeOf(notice))) continue;
+      if (notice.body.kind === 'empty-part') continue;
       if (notice.body.kind === 'marker' && selection.ignoresMarkers) continue;
       for (const body of selection.noticesOf(notice.body, origin)) {
         this.begin(transaction);
@@ -104,12 +105,21 @@ export class Transcriber {
   }
 
   private begin(transaction: TransactionHeader): void {
-    if (!this.inTransaction) this.sink.begin(transaction);
+    if (this.inTransaction) return;
+    const isUntracked = transaction.network && !this.options.tracksNetwork;
+    this.sink.begin(isUntracked ? { ...transaction, network: undefined } : transaction);
     this.inTransaction = true;
   }
 
   private finish({ transaction, isLast }: Pick<Piece, 'transaction' | 'isLast'>): void {
-    if (!isLast || !this.inTransaction) return;
+    if (!isLast) return;
+    if (!this.inTransaction) {
+      if (!transaction.network || !this.options.tracksNetwork) return;
+      // A Coordinator waits for this part, however little of it is wanted here.
+      this.begin(transaction);
+      const body = { kind: 'empty-part' } as const;
+      this.sink.notice(transaction, { op: 'notice', body, logged: transaction.commit });
+    }
     this.sink.commit(transaction);
     this.inTransaction = false;
   }

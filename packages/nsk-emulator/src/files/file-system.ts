@@ -6,6 +6,7 @@ import { Meter } from '../measure/meter.ts';
 import type { Store } from '../storage/store.ts';
 import type { Origin } from '../tmf/audit-records.ts';
 import { AuditTrail, type AuditSurroundings } from '../tmf/audit-trail.ts';
+import { NetworkLedger } from '../tmf/network-ledger.ts';
 import { ApplyCheckpoints } from './apply-checkpoints.ts';
 import { Catalog } from './catalog.ts';
 import { Dictionaries } from './dictionaries.ts';
@@ -27,6 +28,7 @@ export class FileSystem {
   readonly ggslib: Ggslib;
   readonly measurements: Measurements;
   private readonly caller: () => Caller;
+  readonly network: NetworkLedger;
   private origin: Origin = 'application';
 
   constructor(
@@ -39,6 +41,7 @@ export class FileSystem {
     this.checkpoints = new ApplyCheckpoints(store);
     this.dictionaries = new Dictionaries(store, node);
     this.ggslib = new Ggslib(store, node, surroundings.caller);
+    this.network = new NetworkLedger(store);
     this.measurements = new Measurements(store);
     this.caller = surroundings.caller;
   }

@@ -166,6 +166,6 @@ export class Step {
   }
 }
 
-export function isAbandoned({ owner }: OpenTransactionEntry): boolean {
-  return !isSameProcess(owner, THIS_PROCESS) && !isAlive(owner);
+export function isAbandoned({ owner, isPrepared }: OpenTransactionEntry): boolean {
+  return !isPrepared && !isSameProcess(owner, THIS_PROCESS) && !isAlive(owner);
 }

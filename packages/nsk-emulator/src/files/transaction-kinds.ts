@@ -1,6 +1,7 @@
 import type { TrailName } from '@trailgate/layouts';
 import type { Edit } from '@trailgate/trail-format';
 import type { QueuedChange } from '../ggslib/queue-records.ts';
+import type { NetworkPhase } from '../tmf/audit-records.ts';
 import type { FileDefinition } from './file-definition.ts';
 import { RecordLocked } from './file-error.ts';
 import { storageKey } from './record-keys.ts';
@@ -88,10 +89,30 @@ export class OpenTransaction extends Transaction {
     return this.workspace.pending.lockHolder(storageKey(file.fileId, key)) === this.id;
   }
 
-  commit(): void {
+  /** Makes it a part of a transaction that spans nodes. */
+  join(networkId: string): void {
+    const { transactions } = this.workspace;
+    const entry = transactions.get(this.id);
+    transactions.set({ ...entry, networkId });
+    if (entry.began) this.auditNetwork('begin');
+  }
+
+  /** Promises to end as its home node says. Says whether it has changed an audited file. */
+  prepare(): boolean {
+    const { transactions } = this.workspace;
+    const entry = transactions.get(this.id);
+    transactions.set({ ...entry, isPrepared: true });
+    return entry.began !== undefined;
+  }
+
+  /** @param nodes if it spans nodes, those on which it has changed audited files */
+  commit(nodes?: readonly string[]): void {
     const { pending, records, transactions, audit, interceptor } = this.workspace;
     const { began, heldCount } = transactions.get(this.id);
-    if (began) audit.writeCommit(this.id);
+    if (began) {
+      this.auditNetwork('commit', nodes);
+      audit.writeCommit(this.id);
+    }
     if (heldCount) interceptor.commitHeld(this.id);
     pending.release(this.id, ({ storedAt, record }) => records.put(storedAt, record));
     this.workspace.meter.end(this.id, 'commits');
@@ -101,7 +122,10 @@ export class OpenTransaction extends Transaction {
   abort(): void {
     const { pending, transactions, audit, interceptor } = this.workspace;
     const { began, heldCount } = transactions.get(this.id);
-    if (began) audit.write({ type: 'abort', transactionId: this.id });
+    if (began) {
+      this.auditNetwork('abort');
+      audit.write({ type: 'abort', transactionId: this.id });
+    }
     if (heldCount) interceptor.dropHeld(this.id);
     pending.release(this.id);
     this.workspace.meter.end(this.id, 'aborts');
@@ -124,6 +148,7 @@ export class OpenTransaction extends Transaction {
     if (!entry.began) {
       transactions.set({ ...entry, began: audit.position });
       audit.write({ type: 'begin', transactionId: this.id, origin });
+      this.auditNetwork('begin');
     }
     super.audit(file, key, edit);
   }
@@ -138,5 +163,12 @@ export class OpenTransaction extends Transaction {
       interceptor.change(trail, change);
       interceptor.end();
     }
+  }
+
+  private auditNetwork(phase: NetworkPhase, nodes: readonly string[] = []): void {
+    const { transactions, audit } = this.workspace;
+    const { networkId } = transactions.get(this.id);
+    if (networkId)
+      audit.write({ type: 'network', transactionId: this.id, phase, networkId, nodes });
   }
 }

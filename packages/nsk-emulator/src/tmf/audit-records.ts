@@ -15,7 +15,7 @@ import {
 /** Who made a transaction. Extract tells them apart, so that changes do not echo between nodes. */
 export type Origin = 'application' | 'replicat';
 
-const [LINK_TAG, POINTER_TAG, MARKER_TAG] = [243, 244, 245];
+const [LINK_TAG, POINTER_TAG, MARKER_TAG, NETWORK_TAG] = [243, 244, 245, 246];
 const ALL_PARTITIONS = 0xffff_ffff;
 
 /** An operation on a whole file. It has a transaction to itself. */
@@ -46,6 +46,17 @@ export interface AuditPointer {
   readonly index: number;
 }
 
+export type NetworkPhase = 'begin' | 'commit' | 'abort';
+
+/** Follows the begin, or precedes the end, of a transaction that has parts on other nodes. */
+interface NetworkRecord {
+  readonly type: 'network';
+  readonly phase: NetworkPhase;
+  readonly networkId: string;
+  /** At its commit: the nodes whose audit has a part of it. */
+  readonly nodes: readonly string[];
+}
+
 export type AuditRecord = TransactionRecord | AuditPointer | AuditLink;
 
 type TransactionRecord = { readonly transactionId: number } & (
@@ -53,6 +64,7 @@ type TransactionRecord = { readonly transactionId: number } & (
   | { readonly type: 'change'; readonly definitionId: number; readonly edit: Edit }
   | ({ readonly type: 'file' } & FileEvent)
   | { readonly type: 'marker'; readonly text: string }
+  | NetworkRecord
   | { readonly type: 'commit'; readonly timeUs: number }
   | { readonly type: 'abort' }
 );
@@ -81,6 +93,12 @@ export function writeAuditRecord(writer: RecordWriter, record: AuditRecord): voi
       writer.start(MARKER_TAG, 12 + text.length).sized(text);
       break;
     }
+    case 'network': {
+      const { phase, networkId, nodes } = record;
+      const json = Buffer.from(JSON.stringify({ phase, networkId, nodes }));
+      writer.start(NETWORK_TAG, 12 + json.length).sized(json);
+      break;
+    }
     case 'commit':
       writer.start(TAG.commit, 16).u64(record.timeUs);
       break;
@@ -107,6 +125,10 @@ export function readAuditRecord(cursor: RecordCursor): AuditRecord {
     }
     case MARKER_TAG:
       return { type: 'marker', text: cursor.sized().toString(), transactionId: cursor.u64() };
+    case NETWORK_TAG: {
+      const details = JSON.parse(cursor.sized().toString()) as NetworkRecord;
+      return { ...details, type: 'network', transactionId: cursor.u64() };
+    }
     case LINK_TAG:
       return readLink(cursor);
     default: {

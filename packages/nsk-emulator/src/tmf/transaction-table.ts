@@ -11,6 +11,10 @@ export interface OpenTransactionEntry {
   readonly startedAtMs: number;
   /** At or before its first audit record. It has none until it changes an audited file. */
   readonly began?: LogPosition | undefined;
+  /** If it spans nodes: what all its parts know it by. */
+  readonly networkId?: string | undefined;
+  /** It has promised its home node to end as that says, and so outlives its owner. */
+  readonly isPrepared?: boolean | undefined;
   /** How many of its changes GGSLIB holds back until it commits. */
   readonly heldCount?: number | undefined;
   /** The storage key, in hex, whose lock it is waiting for. */

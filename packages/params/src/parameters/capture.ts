@@ -71,7 +71,7 @@ export const CAPTURE_PARAMETERS = [
     summary: 'Writes a small record at this interval, to show that the path is alive.',
     syntax: { ms: duration('seconds', 1, 120) },
   }),
-  parameter('EXCLUDEGGSTRANSRECS', EXTRACT, 'planned', {
+  parameter('EXCLUDEGGSTRANSRECS', EXTRACT, 'built', {
     summary: 'Leaves out the records with which a Coordinator follows transactions across nodes.',
   }),
   toggle('GETROLLBACKS', EXTRACT, 'built', {

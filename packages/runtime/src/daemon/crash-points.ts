@@ -7,6 +7,9 @@ export type CrashPoint =
   | 'batch-before-checkpoint'
   | 'logger-before-store'
   | 'logger-after-store'
+  | 'branch-after-prepare'
+  | 'network-before-decision'
+  | 'network-after-decision'
   | 'replicat-before-commit'
   | 'replicat-after-commit';
 

@@ -28,7 +28,7 @@ export function linkKey(node: Node, name: string): NamedKey {
   return { name: name.toUpperCase(), key: namedKey(node, name, 'link') };
 }
 
-function keysOf(node: Node): Map<string, Buffer> {
+export function keysOf(node: Node): Map<string, Buffer> {
   const keys = new Map<string, Buffer>();
   for (const [index, line] of (readKeysFile(node) ?? '').split('\n').entries()) {
     if (COMMENT.test(line.trim())) continue;

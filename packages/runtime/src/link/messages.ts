@@ -5,6 +5,7 @@ import { FILE_MESSAGES } from './file-messages.ts';
 import { BATCH_MESSAGES } from './batch-messages.ts';
 import { COMMAND_MESSAGES } from './command-messages.ts';
 import { MANAGER_MESSAGES } from './manager-messages.ts';
+import { NETWORK_MESSAGES } from './network-messages.ts';
 import { READING_MESSAGES } from './reading-messages.ts';
 import { STATISTICS_MESSAGES } from './statistics-messages.ts';
 import { TASK_MESSAGES } from './task-messages.ts';
@@ -89,6 +90,7 @@ export const MESSAGES = {
   ...FILE_MESSAGES,
   ...BATCH_MESSAGES,
   ...MANAGER_MESSAGES,
+  ...NETWORK_MESSAGES,
   ...READING_MESSAGES,
   ...STATISTICS_MESSAGES,
   ...TASK_MESSAGES,

@@ -2,7 +2,7 @@ import { Fault } from '@trailgate/diagnostics';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { Statement, StatementOf } from '@trailgate/params';
 import { decryptBlock, type Block } from '@trailgate/trail-format';
-import { namedKey } from '../link/enckeys.ts';
+import { keysOf, namedKey } from '../link/enckeys.ts';
 import type { TrailBlocks } from './trail-reader.ts';
 
 const TRAIL_FILE_EVENT = 112;
@@ -28,6 +28,16 @@ export function decrypting(
   const keys = statements.flatMap((each) =>
     each.name === 'DECRYPTTRAIL' ? [trailKey(node, each)] : [],
   );
+  return opening(trail, keys);
+}
+
+/** For a reader that has no parameters, and gives no record away. */
+export function withAnyKey(trail: TrailBlocks, node: Node): TrailBlocks {
+  const named = Array.from(keysOf(node).keys(), (name) => namedKey(node, name, 'trail'));
+  return opening(trail, [Buffer.from(node.secret), ...named]);
+}
+
+function opening(trail: TrailBlocks, keys: readonly Buffer[]): TrailBlocks {
   return {
     ...trail,
     async read(from) {

@@ -1,11 +1,12 @@
-export { decrypting, trailKey } from './decryption.ts';
+export { decrypting, trailKey, withAnyKey } from './decryption.ts';
 export { routeTo, sourceTrailName } from './expand.ts';
 export { writerOf } from './header-writer.ts';
 export { localTrailBlocks, localTrailWriter } from './local-trail.ts';
-export { isOutOfReach } from './reading-link.ts';
+export { isOutOfReach, ReadingLink } from './reading-link.ts';
 export { openSourceTrail } from './source-trail.ts';
 export type { TrailBatch, TrailCheckpoint } from './trail-batch.ts';
 export { TrailReader, type BatchLimits, type TrailBlocks } from './trail-reader.ts';
 export { TrailReaders } from './trail-readers.ts';
 export { placeBefore } from './trail-seek.ts';
 export type { OpenTrailWriter, TrailWriter } from './trail-writer.ts';
+export * from '../network/index.ts';

@@ -25,6 +25,9 @@ export interface BatchSource {
 /** A place between two changes: where transactions meet, or a change inside one that comes next. */
 type Cut = LogPosition | TrailEntry;
 
+/** A change, or a transaction. */
+type Part = TrailEntry | Pick<TrailTransaction, 'start'>;
+
 /** A cut, as it is stored. Inside a transaction it is where that begins, and its `next` change. */
 export interface TrailCheckpoint extends LogPosition {
   readonly next?: LogAddress;
@@ -51,13 +54,13 @@ export class TrailBatch {
   }
 
   /** What comes before one of its changes or transactions, if anything does. */
-  before(part: TrailEntry | TrailTransaction): TrailBatch | undefined {
+  before(part: Part): TrailBatch | undefined {
     const cut = cutBefore(part);
     const isFirst = compareAddresses(cut, this.start) <= 0;
     return isFirst ? undefined : new TrailBatch(this.source, this.start, cut);
   }
 
-  from(part: TrailEntry | TrailTransaction): TrailBatch {
+  from(part: Part): TrailBatch {
     return new TrailBatch(this.source, cutBefore(part), this.end);
   }
 
@@ -130,7 +133,7 @@ export class TrailBatch {
   }
 }
 
-function cutBefore(part: TrailEntry | TrailTransaction): Cut {
+function cutBefore(part: Part): Cut {
   if ('start' in part) return part.start;
   return part.isFirst ? part.transaction.start : part;
 }

@@ -83,12 +83,19 @@ function describeHold(hold: AuditHold): string {
 
 export function transactions({ files: { audit } }: Node): string[] {
   const open = audit.openTransactions.all().sort((a, b) => a.id - b.id);
-  const rows = open.map(({ id, owner, startedAtMs, began, waitsFor }) => [
+  const rows = open.map(({ id, owner, startedAtMs, began, waitsFor, isPrepared, networkId }) => [
     id,
     owner.pid,
-    !isAlive(owner) ? 'abandoned' : waitsFor ? 'waiting for a lock' : 'active',
+    isPrepared
+      ? 'prepared'
+      : !isAlive(owner)
+        ? 'abandoned'
+        : waitsFor
+          ? 'waiting for a lock'
+          : 'active',
     formatTime(startedAtMs),
     began ? audit.log.describe(began) : '',
+    networkId ? `part of ${networkId}` : '',
   ]);
   const heading = ['Transaction', 'Process', 'State', 'Began', 'Its audit starts at'];
   return table(heading, rows, 'No transaction is open.');

@@ -4,6 +4,7 @@ import { auditTrailName, MASTER, type AuditTrailSettings } from '@trailgate/nsk-
 import {
   bracketed,
   convert,
+  flag,
   guardianName,
   inert,
   integer,
@@ -171,14 +172,19 @@ function abortCommand(session: Session): Command {
     {
       summary: 'Backs out an open transaction. Its program gets error 97.',
       example: 'ABORT TRANSACTION 1207',
-      syntax: { id: integer('transaction', 1) },
+      syntax: { id: integer('transaction', 1), given: options({ '!': flag }) },
       writes: true,
     },
-    ({ id }) => {
+    ({ id, given }) => {
       const wasOpen = session.node.files.step((step) => {
-        const isOpen = step.transactions.all().some((open) => open.id === id);
-        if (isOpen) step.resume(id).abort();
-        return isOpen || step.abandoned.some((ended) => ended.id === id);
+        const entry = step.transactions.all().find((open) => open.id === id);
+        if (entry?.isPrepared && !given['!']) {
+          throw new Fault('in-doubt', `transaction ${id} may have committed on its home node`, {
+            remedy: 'That node will end it. Only if it is lost for good, give the command with !.',
+          });
+        }
+        if (entry) step.resume(id).abort();
+        return !!entry || step.abandoned.some((ended) => ended.id === id);
       });
       if (wasOpen) return session.print(`Backed out transaction ${id}.`);
       throw new Fault('no-transaction', `transaction ${id} is not open`, {

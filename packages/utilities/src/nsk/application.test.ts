@@ -44,7 +44,7 @@ const textOf = (lines) =>
 
 /** Gives the message that the run ends with, or nothing. */
 const play = (input, options = {}) =>
-  new Application(files, { inputName: 'in', ...options })
+  new Application(node, { inputName: 'in', ...options })
     .run(linesOf(input))
     .catch((error) => error.message);
 const apply = (lines, options = undefined) => play(Readable.from([textOf(lines)]), options);

@@ -1,13 +1,15 @@
-import { Fault, type Place } from '@trailgate/diagnostics';
+import { Fault, placed, type Place } from '@trailgate/diagnostics';
 import {
   FileError,
   makeChange,
   RecordLocked,
   stepWhenUnlocked,
   type FileSystem,
+  type Node,
   type Step,
 } from '@trailgate/nsk-emulator';
 import { ChangeParser, type Action } from './change-parser.ts';
+import { FarActions } from './far-actions.ts';
 import type { Line } from './formats/lines.ts';
 
 export interface ApplicationOptions {
@@ -28,16 +30,20 @@ interface PlacedAction {
  * busy input shares its flushes. The first fault ends it, and backs out whatever is open.
  */
 export class Application {
+  private readonly files: FileSystem;
   private readonly parser: ChangeParser;
+  private readonly far: FarActions;
   /** The open transactions, by label, and the lines that began them. */
   private readonly open = new Map<string, { readonly id: number; readonly place: Place }>();
   private commits = 0;
 
   constructor(
-    private readonly files: FileSystem,
+    node: Node,
     private readonly options: ApplicationOptions,
   ) {
-    this.parser = new ChangeParser(files);
+    this.files = node.files;
+    this.parser = new ChangeParser(this.files);
+    this.far = new FarActions(node, options.lockTimeoutMs);
   }
 
   async run(input: AsyncIterable<Line[]>): Promise<void> {
@@ -51,6 +57,7 @@ export class Application {
       this.requireAllEnded();
       this.parser.closeFiles();
     } finally {
+      await this.far.transactions.close();
       this.backOut();
     }
   }
@@ -75,6 +82,13 @@ export class Application {
     const patience = { waiting: () => this.openIds(), timeoutMs: lockTimeoutMs };
     for (let [first] = actions; first; [first] = actions) {
       const { place } = first;
+      if (this.reachesOut(first.action)) {
+        await this.actAfar(first.action).catch((error: unknown) => {
+          throw placed(error, place);
+        });
+        actions = actions.slice(1);
+        continue;
+      }
       const { done, commits, fault } = await stepWhenUnlocked(this.files, patience, (step) =>
         this.tryAll(step, actions),
       ).catch((error: unknown) => {
@@ -92,13 +106,14 @@ export class Application {
     actions: readonly PlacedAction[],
   ): { done: number; commits: number; fault?: Fault } {
     let commits = 0;
-    for (const [done, placed] of actions.entries()) {
+    for (const [done, each] of actions.entries()) {
+      if (this.reachesOut(each.action)) return { done, commits };
       try {
-        if (this.act(step, placed) === 'committed') commits++;
+        if (this.act(step, each) === 'committed') commits++;
       } catch (fault) {
         if (!(fault instanceof Fault)) throw fault;
         const isLocked = fault instanceof RecordLocked;
-        if (!isLocked) return { done, commits, fault: fault.at(placed.place) };
+        if (!isLocked) return { done, commits, fault: fault.at(each.place) };
         // What has been done is acknowledged first, and the next step does the waiting.
         if (done > 0) return { done, commits };
         throw fault;
@@ -109,6 +124,7 @@ export class Application {
 
   private act(step: Step, { action, place }: PlacedAction): 'committed' | undefined {
     const id = this.open.get(action.txn)?.id;
+    if (action.op === 'far') throw new Error('a step must not wait for another node');
     if (action.op === 'begin') {
       if (id !== undefined) throw openAlready(action.txn);
       this.open.set(action.txn, { id: step.begin().id, place });
@@ -126,6 +142,28 @@ export class Application {
       throw notOpen(action.txn);
     }
     return undefined;
+  }
+
+  /** Whether it needs another node, which no step may wait for. */
+  private reachesOut({ op, txn }: Action): boolean {
+    if (op !== 'commit' && op !== 'abort') return op === 'far';
+    const id = this.open.get(txn)?.id;
+    return id !== undefined && this.far.transactions.spans(id);
+  }
+
+  private async actAfar(action: Action): Promise<void> {
+    const { transactions } = this.far;
+    const open = this.open.get(action.txn)?.id;
+    if (open === undefined && action.txn !== '') throw notOpen(action.txn);
+    const id = open ?? this.files.step((step) => step.begin()).id;
+    if (action.op === 'far') {
+      await this.far.change(id, action);
+      if (open !== undefined) return;
+    }
+    if (action.op === 'abort') await transactions.abort(id);
+    else await transactions.commit(id, () => this.options.onCommit?.(this.commits + 1));
+    if (action.op !== 'abort') this.commits++;
+    this.open.delete(action.txn);
   }
 
   private openIds(): number[] {

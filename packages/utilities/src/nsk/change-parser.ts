@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { didYouMean, Fault } from '@trailgate/diagnostics';
-import { parseFileName, parseJson, textToBytes } from '@trailgate/layouts';
+import { nodeOf, parseFileName, parseJson, textToBytes, type FileName } from '@trailgate/layouts';
 import {
   FileCodec,
   TracedOpens,
@@ -10,8 +10,19 @@ import {
 
 /** `txn` labels a transaction. The empty label is the one that changes join when they name none. */
 export type Action = { readonly txn: string } & (
-  { readonly op: 'begin' } | { readonly op: 'commit' } | { readonly op: 'abort' } | RecordChange
+  | { readonly op: 'begin' }
+  | { readonly op: 'commit' }
+  | { readonly op: 'abort' }
+  | RecordChange
+  | FarAction
 );
+
+/** A change to a file of another node, which can be made out only once that has described the file. */
+export interface FarAction {
+  readonly op: 'far';
+  readonly name: FileName;
+  readonly changeTo: (codec: FileCodec) => RecordChange;
+}
 
 /** What each operation must have besides `op`, and may have besides `txn`. */
 const MEMBERS = {
@@ -56,33 +67,43 @@ export class ChangeParser {
     const label = String(txn);
     if (op === 'begin' || op === 'commit' || op === 'abort') return { op, txn: label };
 
-    const codec = this.open(name);
-    const { file } = codec;
-    const whole = typeof values === 'string' ? textToBytes(values) : undefined;
-    switch (op) {
-      case 'insert': {
-        const { syskey, fields } = codec.withoutSyskey(values);
-        return { op, txn: label, file, record: whole ?? codec.records.fromValues(fields), syskey };
-      }
-      case 'update': {
-        const revise = (record: Buffer): Buffer =>
-          whole ?? codec.records.fromValues(values, record);
-        return { op, txn: label, file, key: codec.primaryKey(key), revise };
-      }
-      case 'delete':
-        return { op, txn: label, file, key: codec.primaryKey(key) };
-    }
+    if (typeof name !== 'string') throw badChange('"file" is not text');
+    const changeTo = (codec: FileCodec): RecordChange => changeOf(codec, op, key, values);
+    const codec = this.opened.get(name) ?? this.open(name);
+    if (codec) return { txn: label, ...changeTo(codec) };
+    return { txn: label, op: 'far', name: parseFileName(name), changeTo };
   }
 
-  private open(name: unknown): FileCodec {
-    if (typeof name !== 'string') throw badChange('"file" is not text');
-    let codec = this.opened.get(name);
-    if (!codec) {
-      const fileName = parseFileName(name);
-      codec = new FileCodec(this.opens.open(fileName, () => this.files.catalog.get(fileName)));
-      this.opened.set(name, codec);
-    }
+  /** Nothing for a file of another node. */
+  private open(name: string): FileCodec | undefined {
+    const { catalog } = this.files;
+    const fileName = parseFileName(name);
+    if ((nodeOf(fileName) ?? catalog.node) !== catalog.node) return undefined;
+    const codec = new FileCodec(this.opens.open(fileName, () => catalog.get(fileName)));
+    this.opened.set(name, codec);
     return codec;
+  }
+}
+
+function changeOf(
+  codec: FileCodec,
+  op: RecordChange['op'],
+  key: unknown,
+  values: unknown,
+): RecordChange {
+  const { file } = codec;
+  const whole = typeof values === 'string' ? textToBytes(values) : undefined;
+  switch (op) {
+    case 'insert': {
+      const { syskey, fields } = codec.withoutSyskey(values);
+      return { op, file, record: whole ?? codec.records.fromValues(fields), syskey };
+    }
+    case 'update': {
+      const revise = (record: Buffer): Buffer => whole ?? codec.records.fromValues(values, record);
+      return { op, file, key: codec.primaryKey(key), revise };
+    }
+    case 'delete':
+      return { op, file, key: codec.primaryKey(key) };
   }
 }
 

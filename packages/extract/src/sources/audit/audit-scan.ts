@@ -21,6 +21,7 @@ import type { AuditLimits } from './options.ts';
 import { PendingTransactions, type LoneEvent } from './pending-transactions.ts';
 
 export interface ScanParts {
+  readonly node: string;
   readonly audit: AuditReader;
   readonly reader: ChangeReader;
   readonly counters: AuditCounters;
@@ -50,7 +51,7 @@ export class AuditScan {
 
   /** Goes through the blocks that follow `scanned`, and gives what commits in them. */
   *advance(blocks: readonly Block[]): Generator<Capture> {
-    const { audit, reader, counters } = this.parts;
+    const { audit, reader, counters, node } = this.parts;
     counters.addRun(blocks);
     for (const block of blocks) {
       const linked = audit.linked(block);
@@ -72,6 +73,10 @@ export class AuditScan {
         } else if (record.type === 'abort') {
           yield* this.abort(id, block.timeUs, cursor.positionBefore());
           this.pending.end(id);
+        } else if (record.type === 'network') {
+          const { networkId, nodes } = record;
+          const pending = this.pending.get(id);
+          if (pending && nodes.length > 1) pending.network = { networkId, nodes, node };
         } else {
           const pending = this.pending.get(id);
           const logged = { seqno: block.seqno, rba: cursor.rba };
@@ -88,8 +93,8 @@ export class AuditScan {
     const { reader, counters, limits, contentOf } = this.parts;
     const pending = this.pending.get(id);
     if (!pending) throw missingStart(id, commit);
-    const transaction = { id, committedAtUs, commit };
-    const { changes, sizeBytes, origin, event } = pending;
+    const { changes, sizeBytes, origin, event, network } = pending;
+    const transaction = { id, committedAtUs, commit, ...(network && { network }) };
     counters.activity.commits++;
     if (event) {
       counters.activity[event.type === 'file' ? 'fileOperations' : 'markers']++;
@@ -100,7 +105,7 @@ export class AuditScan {
     } else if (!changes || sizeBytes > limits.pieceBytes) {
       if (!changes) counters.activity.readAgain++;
       yield* this.inPieces({ transaction, origin }, changes ?? reader.again(pending, commit));
-    } else if (changes.length > 0) {
+    } else if (changes.length > 0 || network) {
       if (this.piecesBytes > limits.pieceBytes) yield this.capture(commit);
       markEnds(changes[0], changes.at(-1));
       this.pieces.push({ transaction, origin, changes, isLast: true });

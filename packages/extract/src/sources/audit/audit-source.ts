@@ -95,6 +95,7 @@ export class AuditSource implements Source {
     const { node, files, counters, limits, unfinished } = this;
     const audit = this.feed.reader;
     return {
+      node: node.name,
       audit,
       counters,
       limits,

@@ -1,5 +1,5 @@
 import type { AuditRecord, LinkedBlock, Origin } from '@trailgate/nsk-emulator';
-import type { LogAddress, LogPosition } from '@trailgate/trail-format';
+import type { LogAddress, LogPosition, TransactionHeader } from '@trailgate/trail-format';
 import type { CapturedChange } from '../source.ts';
 import type { AuditLimits } from './options.ts';
 
@@ -23,6 +23,7 @@ export interface PendingTransaction {
   sizeBytes: number;
   heldBytes: number;
   event?: LoneEvent;
+  network?: TransactionHeader['network'];
   lastBlock?: LinkedBlock | undefined;
 }
 

@@ -111,7 +111,8 @@ export class CaptureBuilder {
     const last = piece.changes.at(-1);
     if (last) last.isLast = true;
     piece.isLast = true;
-    if (last ?? piece.operation ?? piece.notices) this.pieces.push(piece);
+    if (last ?? piece.operation ?? piece.notices ?? piece.transaction.network)
+      this.pieces.push(piece);
     this.open = undefined;
   }
 

@@ -35,6 +35,7 @@ export const applyCommand: NskCommand = (nsk) =>
             '  {"op":"delete","file":"$V.S.F","key":{"ID":"1"}}',
             'Where records have no key field, the key is {"SYSKEY":"0"}; "values" may give one too.',
             'Text in place of the "values" object is the whole record, at its own length.',
+            'A file of another node, as in "\\\\LA.$V.S.F", makes its transaction a network transaction.',
             'A change outside any transaction commits by itself.',
           ].join('\n'),
         )
@@ -42,7 +43,7 @@ export const applyCommand: NskCommand = (nsk) =>
     async ({ file, ack, lockTimeout, program, ...flags }) => {
       const node = new Node(homeOf(flags), ['files']);
       const caller = program === undefined ? {} : { program: node.local(parseFileName(program)) };
-      const application = new Application(node.files, {
+      const application = new Application(node, {
         inputName: inputName(file),
         lockTimeoutMs: lockTimeout === undefined ? undefined : lockTimeout * 1000,
         onCommit: ack ? (commit) => process.stdout.write(`committed ${commit}\n`) : undefined,

@@ -1,0 +1,3 @@
+export { Branches } from './branches.ts';
+export { NetworkTransactions } from './network-transactions.ts';
+export { linkToCoordinator } from './coordinator-link.ts';
