@@ -114,8 +114,9 @@ t.test(
 
 t.test('lag is told from LAGINFO on, and as critical beyond LAGCRITICAL', async (t) => {
   const rig = await Rig.create(t);
-  rig.commitAt(Date.now() - 90 * MINUTE, open(1));
-  await rig.ggsci('ALTER EXTRACT EXT, AUDSEQNO 0, AUDRBA 0');
+  rig.commit(open(1));
+  const laterMs = Date.now() + 90 * MINUTE;
+  t.capture(Date, 'now', () => laterMs);
   recordRun(officeOn(rig), 'EXTRACT EXT');
   const cases = [
     ['', DAY, undefined],

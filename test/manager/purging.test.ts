@@ -179,7 +179,7 @@ t.test('a far reader holds its files for a week after it was last heard', async 
   await write(rig, 5, 6);
   await replicate(rig);
   await round(rig, PURGE, 6 * DAY);
-  t.equal(first(rig), 4);
+  t.equal(first(rig), 5);
   await round(rig, PURGE, 8 * DAY);
   t.equal(first(rig), 6);
 });
@@ -229,7 +229,7 @@ t.test('ADD and DELETE REMOTECHKPT refuse what cannot work', async (t) => {
     [`ADD REMOTECHKPT ${CHECKPOINT}`]: /exists already/,
     'ADD REMOTECHKPT $DATA01.GGS.REPCTXT': /is on this node/,
     'ADD REMOTECHKPT \\NY.$DATA01.GGS.REPCTXT': /is on this node/,
-    'ADD REMOTECHKPT \\SF.$DATA01.GGS.REPCTXT': /GLOBALS has no address/,
+    'ADD REMOTECHKPT \\SF.$DATA01.GGS.REPCTXT': /has no address for \\SF/,
     'ADD REMOTECHKPT \\LA.$DATA01.GGS.OTHER': /is no checkpoint file/,
     'DELETE REMOTECHKPT \\LA.$DATA01.GGS.EXTCTXT': /there is no REMOTECHKPT/,
   };

@@ -1,4 +1,5 @@
 import t from 'tap';
+import { Fault } from '@trailgate/diagnostics';
 import { Rota } from './rota.ts';
 
 function rotaOf(...duties) {
@@ -33,13 +34,12 @@ t.test('a duty that hangs or fails holds up no other, and is told of once', asyn
   const everyMs = () => 1;
   const world = rotaOf(
     { everyMs, perform: () => new Promise(() => counts.hung++) },
-    { everyMs, purpose: 'fly', perform: () => Promise.reject(new Error('no wings')) },
+    { everyMs, purpose: 'fly', perform: () => Promise.reject(new Fault('grounded', 'no wings')) },
     { everyMs, perform: () => void counts.sound++ },
   );
   void world.after(1);
   await new Promise(setImmediate);
   await world.after(1);
   t.same(counts, { hung: 1, sound: 2 });
-  t.equal(world.warnings.length, 1);
-  t.match(world.warnings[0], /^333 Cannot fly: .*no wings/);
+  t.same(world.warnings, ['333 Cannot fly: no wings.']);
 });
