@@ -7,7 +7,8 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 
 const MINUTES = Number(process.argv[2] ?? 10);
-const PORTS = { ny: 17809, la: 17810 };
+/** @type {Record<string, string>} */
+const PORTS = { ny: '17809', la: '17810' };
 const [ACCOUNTS, UPDATES_A_TICK, TICK_MS] = [1000, 50, 100];
 const FILE = '$DATA01.BANK.ACCOUNT';
 const DDL = `RECORD ACCOUNT. FILE IS "${FILE}" KEY-SEQUENCED AUDIT.
@@ -15,25 +16,31 @@ const DDL = `RECORD ACCOUNT. FILE IS "${FILE}" KEY-SEQUENCED AUDIT.
 const PARTS = ['db/files', 'db/trails', 'db/control', 'log', 'disk'];
 
 const folder = mkdtempSync(join(tmpdir(), 'trailgate-disk-'));
+/** @type {(program: string, args: string[]) => string[]} */
 const argv = (program, args) => [join(import.meta.dirname, `../dist/${program}.js`), ...args];
+/** @type {(program: string, args: string[], input?: string) => Buffer} */
 const run = (program, args, input) =>
   execFileSync(process.execPath, argv(program, args), { cwd: folder, input, maxBuffer: Infinity });
+/** @type {(home: string, ...commands: string[]) => Buffer} */
 const ggsci = (home, ...commands) => run('ggsci', ['--home', home], commands.join('\n'));
 
+/** @type {(home: string, groups: Record<string, string>, ...flags: string[]) => void} */
 function create(home, groups, ...flags) {
-  run('nsk', ['init', '--home', home, '--node', home, '--port', PORTS[home], ...flags]);
+  run('nsk', ['init', '--home', home, '--node', home, `--port=${PORTS[home]}`, ...flags]);
   run('nsk', ['ddl', '-', '--home', home, '--dict', '$DATA01.DICT', '--create'], DDL);
   run('nsk', ['tmfcom', '--home', home, '-c', 'ALTER AUDITTRAIL MAT, FILESIZE 4']);
   const volume = join(folder, home, 'disk/DATA01');
   appendFileSync(`${volume}/GGS/MGRPARM`, 'AUTOSTART *\nPURGEOLDEXTRACTS *\nCHECKMINUTES 0.25\n');
   mkdirSync(`${volume}/GGSPARM`, { recursive: true });
-  for (const [name, text] of Object.entries(groups)) writeFileSync(`${volume}/GGSPARM/${name}`, text);
+  for (const [name, text] of Object.entries(groups))
+    writeFileSync(`${volume}/GGSPARM/${name}`, text);
 }
 
+/** @param {string} label */
 function printSizes(label) {
   for (const home of Object.keys(PORTS)) {
     const sizes = execFileSync('du', ['-sk', ...PARTS], { cwd: join(folder, home) });
-    console.log([label, home, ...String(sizes).match(/^\d+/gm)].join('\t'));
+    console.log([label, home, ...(String(sizes).match(/^\d+/gm) ?? [])].join('\t'));
   }
 }
 
@@ -49,11 +56,14 @@ async function load() {
     for (let tick = 0; tick < 60_000 / TICK_MS; tick++) {
       for (const last = changes + UPDATES_A_TICK; changes < last; changes++) {
         const [key, values] = [{ ID: changes % ACCOUNTS }, { NOTE: `${changes} `.repeat(90) }];
-        const op = changes < ACCOUNTS ? { op: 'insert', values: key } : { op: 'update', key, values };
+        const op =
+          changes < ACCOUNTS ? { op: 'insert', values: key } : { op: 'update', key, values };
         stdin.write(`${JSON.stringify({ file: FILE, ...op })}\n`);
       }
       if (stdin.writableNeedDrain) await once(stdin, 'drain');
-      await setTimeout(Math.max(0, startedAtMs + (changes / UPDATES_A_TICK) * TICK_MS - Date.now()));
+      await setTimeout(
+        Math.max(0, startedAtMs + (changes / UPDATES_A_TICK) * TICK_MS - Date.now()),
+      );
     }
     printSizes(`${minute}\t${changes}`);
   }
@@ -79,8 +89,9 @@ try {
   console.log(['minute', 'changes', 'node', ...PARTS.map((part) => `${part} KiB`)].join('\t'));
   await load();
   run('trailgate', ['wait', '--home', 'ny', '--home', 'la']);
-  const [source, target] = ['ny', 'la'].map((home) => run('nsk', ['dump', FILE, '--home', home]));
-  if (!source.equals(target)) throw new Error('the target differs from its source');
+  const source = run('nsk', ['dump', FILE, '--home', 'ny']);
+  if (!source.equals(run('nsk', ['dump', FILE, '--home', 'la'])))
+    throw new Error('the target differs from its source');
   console.log('The target equals its source.');
 } finally {
   for (const home of Object.keys(PORTS)) ggsci(home, 'STOP ER *', 'STOP MANAGER !');

@@ -60,6 +60,10 @@ t.test('the pages on capturing and loading run as printed, and print what they s
     await runAsPrinted(t, `docs/${page}.md`, ['ny']);
 });
 
+t.test('the page on Manager runs as printed, and prints what it shows', (t) =>
+  runAsPrinted(t, 'docs/manager.md', ['ny']),
+);
+
 t.test('the page on file operations runs as printed, and prints what it shows', (t) =>
   runAsPrinted(t, 'docs/file-operations.md', ['ny']),
 );

@@ -28,6 +28,8 @@ t.test('AUTOSTART goes by kind and name, and takes tasks only when told to', asy
     'ADD REPLICAT R20T, SPECIALRUN',
     'ADD EXTRACT R20X',
   );
+  const logs = [{ process: '$ABC02' }];
+  t.capture(rig.node.files.ggslib, 'configuration', () => ({ logs }));
   const startedBy = async (parameters) => {
     const ids = [];
     await autostart(officeOn(rig, parameters), async ({ id }) => ids.push(id.split(' ')[1]));
@@ -41,7 +43,8 @@ t.test('AUTOSTART goes by kind and name, and takes tasks only when told to', asy
     'AUTOSTART R20*, ALLPROCESSES': 'R20A R20T R20X',
     'AUTOSTART ER R20T': 'R20T',
     'AUTOSTART REP $ABC*': 'R20A',
-    'AUTOSTART LOGGER *': '',
+    'AUTOSTART LOGGER $ABC*': '$ABC02',
+    'AUTOSTART $ABC02': '$ABC02',
     'AUTOSTART REP REP\nAUTOSTART ER RE*': 'REP',
   };
   for (const [given, names] of Object.entries(expected))
@@ -201,4 +204,11 @@ t.test('a port that is given up rests for DYNAMICPORTREASSIGNDELAY', async (t) =
   t.throws(available, /no port/);
   office.aheadMs = 10 * MINUTE;
   t.same(available(), ['7821-7821']);
+});
+
+t.test('the address in a TCPIPPROCESSNAME does the work of IPINTERFACE', async (t) => {
+  const rig = await Rig.create(t);
+  const hostOf = (parameters) => officeOn(rig, parameters).settings.host;
+  t.equal(hostOf('TCPIPPROCESSNAME $ZTC1'), '127.0.0.1');
+  t.equal(hostOf('TCPIPPROCESSNAME $ZTC1@127.0.0.3'), '127.0.0.3');
 });

@@ -25,7 +25,7 @@ async function nodeWith(t, parameters) {
 
 t.test('a new Manager adopts a child, and no group runs twice', async (t) => {
   const node = await nodeWith(t, 'AUTOSTART ER *');
-  await node.ggsci('START MANAGER');
+  t.match(await node.ggsci('START MANAGER', 'STATUS REP REP1'), /REP1.*(STARTING|RUNNING)/);
   const child = await runOf(node, 'REPLICAT REP1');
   const manager = await runOf(node, 'MANAGER');
   kill(manager.process);
@@ -40,6 +40,7 @@ t.test('a new Manager adopts a child, and no group runs twice', async (t) => {
   kill(child.process);
   t.equal((await successorOf(node, child)).name, '$GGR00', 'it is restarted under its name');
   t.match(await node.info('SEND MANAGER CHILDSTATUS'), [{ name: '\\LA.$GGR00', retries: 0 }]);
+  t.match(await node.ggsci('SEND PROCESS $GGMGR, CHILDSTATUS'), /\$GGR00 +REPLICAT REP1/);
   t.match(await node.ggsci('SEND MGR KILL $GGR00'), '$GGR00 (REPLICAT REP1) killed.');
   await told(node, /INFO 311 {2}REPLICAT REP1 has stopped/);
   t.match(await node.ggsci('REFRESH MANAGER', 'STATUS REP REP1'), 'STOPPED', 'and stays down');
@@ -113,9 +114,10 @@ t.test('a standby takes over with the parameters in force, and stops with Manage
 
 t.test('Manager purges behind a Replicat, and tells of its Collectors and ports', async (t) => {
   const { ny, la, delivered } = await replicatingPair(t, { start: false });
+  ny.write('GGSPARM.EXT1', ny.read('GGSPARM.EXT1').replace('\nRMTTRAIL', ', NAME $COLL$&'));
   const ports = [await freePort(), await freePort()];
   const rules = `DYNAMICPORTLIST ${ports}\nDYNAMICPORTREASSIGNDELAY 600\nPURGEOLDEXTRACTS ${TRAIL}*`;
-  appendFileSync(la.path('GGS.MGRPARM'), `\n${rules}\nCHECKMINUTES 0.01\n`);
+  appendFileSync(la.path('GGS.MGRPARM'), `\n${rules}\nCHECKMINUTES 0.03\n`);
   await la.ggsci('REFRESH MANAGER', 'START REPLICAT REP1');
   await ny.apply([insert(ACCOUNT, { ID: 1 })]);
   await ny.ggsci('START EXTRACT EXT1', 'STOP EXTRACT EXT1, ATEND');
@@ -128,8 +130,12 @@ t.test('Manager purges behind a Replicat, and tells of its Collectors and ports'
 
   const uses = await la.info('SEND MANAGER GETPORTINFO');
   const useOf = (port) => uses.find((use) => use.port === port);
-  t.match(ports.map(useOf), [{ state: 'resting', sessions: 1 }, { state: 'in use' }]);
+  t.match(ports.map(useOf), [
+    { state: 'resting', sessions: 1, name: '$COLL' },
+    { state: 'in use' },
+  ]);
   appendFileSync(la.path('GGS.MGRPARM'), 'DYNAMICPORTREASSIGNDELAY 0\n');
   t.notMatch(await la.ggsci('REFRESH MANAGER', 'SEND MANAGER GETPORTINFO'), / free /);
   t.match(await la.ggsci('SEND MANAGER, GETPORTINFO DETAIL'), new RegExp(`${ports[0]} +free +1`));
+  await la.ggsci('STOP MANAGER !');
 });

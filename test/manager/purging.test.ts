@@ -1,7 +1,9 @@
 import t from 'tap';
+import { Fault } from '@trailgate/diagnostics';
 import { Listener, LOOPBACK, TrailReaders } from '@trailgate/runtime';
 import { listPurgeRules } from '../../packages/manager/src/answers.ts';
 import { needsOn } from '../../packages/manager/src/housekeeping/remote-readers.ts';
+import { keepHouse } from '../../packages/manager/src/housekeeping/round.ts';
 import { TRAIL } from '../support/nodes.ts';
 import { DAY, HOUR, officeOn, recordRun, round, shown } from '../support/office.ts';
 import { FarRig } from '../support/pumps.ts';
@@ -56,6 +58,17 @@ t.test("a trail that nobody reads is left alone, and so is a Logger's", async (t
   trail.restore();
   await rig.ggsci('DELETE REPLICAT REP');
   t.same(await round(rig, `${PURGE}, NOUSECHECKPOINTS`), []);
+});
+
+t.test('a chore that fails raises event 332, and the next is still done', async (t) => {
+  const rig = await applied(t);
+  const office = officeOn(rig, `PURGEOLDTASKS ER *, USESTOPSTATUS\n${PURGE}`);
+  t.capture(office.groups, 'all', () => {
+    throw new Fault('storage', 'the disk is gone');
+  });
+  await keepHouse(office);
+  t.equal(office.told()[0], 'WARNING 332 Cannot purge old tasks: the disk is gone.');
+  t.equal(first(rig), 4);
 });
 
 t.test('MINKEEP rules keep what is read, and of several rules each holds', async (t) => {

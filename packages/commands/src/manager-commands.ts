@@ -7,7 +7,6 @@ import {
   contact,
   ended,
   ensureStarted,
-  globalsOf,
   MANAGER_RUN,
   managerTerms,
   STANDBY_RUN,
@@ -33,6 +32,8 @@ export async function startManager(
     startedBy: 'operator',
     retriesAtMs: [],
   });
+  // By the time that it answers, it has launched all that AUTOSTART names.
+  if (!wasActive && run.status === 'RUNNING') (await contact(node, run)).close();
   return { lines: [`Manager ${wasActive ? 'is already running' : 'started'} (${describe(run)}).`] };
 }
 
@@ -75,7 +76,8 @@ export async function infoManager({ node, runs }: Context): Promise<Outcome> {
     'Backup CPU': backupCpu,
     'Backup Process': standbyPid,
   }).flatMap(([label, value]) => (value === undefined ? [] : `  ${label.padEnd(16)}${value}`));
-  const name = `${globalsOf(node).prefix}MGR`;
+  // Read again: it has named itself by the time that it answers.
+  const name = runs.get(MANAGER_RUN)?.name;
   return {
     lines: [`Manager process ${name} is running (${describe(run)}).`, ...details],
     data: { ...data, name, cpu, priority, backupCpu, standbyPid },

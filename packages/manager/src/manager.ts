@@ -1,11 +1,14 @@
 import { Fault } from '@trailgate/diagnostics';
-import { isAlive, type Node } from '@trailgate/nsk-emulator';
+import { withoutNode } from '@trailgate/layouts';
+import { isAlive, THIS_PROCESS, type Node } from '@trailgate/nsk-emulator';
 import {
+  BAD_PARAMETER_EVENT,
   describeError,
   ensureStarted,
-  BAD_PARAMETER_EVENT,
+  globalsOf,
   launch,
   linkKey,
+  MANAGER_RUN,
   newCollectorRunId,
   recordManagerTerms,
   started,
@@ -92,10 +95,12 @@ export class Manager implements Service {
   }
 
   async run(): Promise<void> {
-    recordManagerTerms(this.node.control, this.terms);
+    const { node, office } = this;
+    recordManagerTerms(node.control, this.terms);
+    office.runs.update(MANAGER_RUN, THIS_PROCESS, { name: `${globalsOf(node).prefix}MGR` });
     this.supervisor.adopt();
     // A takeover is no fresh start: what an operator has stopped stays stopped.
-    if (this.occasion === 'start') void autostart(this.office);
+    if (this.occasion === 'start') void autostart(office);
     await this.rota.run(this.life.stopping);
   }
 
@@ -139,9 +144,19 @@ export class Manager implements Service {
     const { node, host, pool } = this;
     const id = newCollectorRunId();
     const args = collectorArguments({ host, ports: pool.available() }, request, keyName);
+    // Of the Collectors of one RMTHOST, only the first can have its NAME.
+    const wanted = request.name && withoutNode(request.name).toUpperCase();
+    const name = this.office.runs.all().some((run) => run.name === wanted) ? undefined : wanted;
     let why = 'It was killed.';
     try {
-      launch(node, { id, program: 'gg-collector', args, startedBy: 'manager', retriesAtMs: [] });
+      launch(node, {
+        id,
+        name,
+        program: 'gg-collector',
+        args,
+        startedBy: 'manager',
+        retriesAtMs: [],
+      });
       this.nameChildren();
       const { address } = await started(this.office.runs, id);
       // Now, since it may be gone again by the next look.

@@ -24,7 +24,8 @@ export function nameChildren(office: Office, children: readonly Run[]): void {
       const free = [...ownLetterOf(run, group), ...spare]
         .flatMap((first) => NUMBERS.map((number) => prefix + first + number))
         .find((name) => !taken.has(name));
-      runs.update(run.id, run.process, { name: group?.placement?.process ?? free });
+      const name = group?.placement?.process ?? free;
+      if (name) runs.update(run.id, run.process, { name });
     }
   });
 }

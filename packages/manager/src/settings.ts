@@ -68,7 +68,7 @@ export function settingsOf(terms: ManagerTerms): ManagerSettings {
   const thresholdPercent = percentOf('THRESHOLD');
   return {
     statements,
-    host: last('IPINTERFACE')?.host ?? LOOPBACK,
+    host: last('IPINTERFACE')?.host ?? last('TCPIPPROCESSNAME')?.host ?? LOOPBACK,
     port: last('PORT')?.port ?? DEFAULT_MANAGER_PORT,
     backupCpu: backupCpuOf(terms),
     dynamicPorts: all('DYNAMICPORTLIST').flatMap(({ ranges }) => ranges),

@@ -1,6 +1,6 @@
 // BACKUPCPU: a second process that becomes Manager if the first dies.
 import { setTimeout } from 'node:timers/promises';
-import { kill, THIS_PROCESS, type Node } from '@trailgate/nsk-emulator';
+import { isAlive, kill, THIS_PROCESS, type Node } from '@trailgate/nsk-emulator';
 import {
   contact,
   EVENT,
@@ -38,7 +38,7 @@ export function keepStandby({ node, runs, journal, settings: { backupCpu } }: Of
 }
 
 /** Says whether there was one. It holds nothing, so it is simply killed. */
-export function dismissStandby(runs: Runs): boolean {
+function dismissStandby(runs: Runs): boolean {
   const standby = runs.active(STANDBY_RUN);
   runs.remove(STANDBY_RUN);
   if (standby) kill(standby.process);
@@ -63,7 +63,7 @@ export async function standBy(node: Node): Promise<Run | undefined> {
   }, HEALTH_INTERVAL_MS);
   try {
     for (; ; await setTimeout(LOOK_INTERVAL_MS)) {
-      if (runs.active(MANAGER_RUN)) continue;
+      if (isManagerAlive(runs)) continue;
       const outcome = node.control.write(() => takeOver(runs));
       if (outcome !== 'too-late') return outcome;
     }
@@ -72,9 +72,15 @@ export async function standBy(node: Node): Promise<Run | undefined> {
   }
 }
 
+/** One that has said its last word keeps its port until it has gone. */
+function isManagerAlive(runs: Runs): boolean {
+  const manager = runs.get(MANAGER_RUN);
+  return manager !== undefined && isAlive(manager.process);
+}
+
 /** Call it while writing, since START MANAGER and STOP MANAGER may come at the same moment. */
 function takeOver(runs: Runs): Run | undefined | 'too-late' {
-  if (runs.active(MANAGER_RUN)) return 'too-late';
+  if (isManagerAlive(runs)) return 'too-late';
   if (!runs.own(STANDBY_RUN)) return undefined;
   runs.remove(STANDBY_RUN);
   const last = runs.get(MANAGER_RUN);

@@ -25,7 +25,8 @@ export function readTerms(node: Node, journal: Journal, placement: ManagerPlacem
 }
 
 type Given = ManagerTerms['statements'][number];
-const isAboutListening = ({ name }: Given): boolean => name === 'PORT' || name === 'IPINTERFACE';
+const isAboutListening = ({ name }: Given): boolean =>
+  ['PORT', 'IPINTERFACE', 'TCPIPPROCESSNAME'].includes(name);
 
 /** Manager listens where it began to, and so must a standby that takes over. */
 export function withAddressOf(earlier: ManagerTerms, latest: ManagerTerms): ManagerTerms {

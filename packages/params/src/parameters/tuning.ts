@@ -1,13 +1,24 @@
 // Parameters that tune NonStop's hardware and system software, of which we have none.
-import { after, constant, either, list, refused } from '../syntax/combinators.ts';
+import { Fault } from '@trailgate/diagnostics';
+import { after, constant, list, type Syntax } from '../syntax/combinators.ts';
 import { fileName, processName, volumeName } from '../syntax/names.ts';
+import { NO_EFFECT } from '../syntax/status.ts';
 import { centiseconds, duration, minutes } from '../syntax/times.ts';
-import { count, cpu, extents, integer, matching, positiveCount } from '../syntax/values.ts';
+import {
+  count,
+  cpu,
+  extents,
+  hostName,
+  integer,
+  matching,
+  positiveCount,
+} from '../syntax/values.ts';
 import {
   BOTH,
   EXTRACT,
   GLOBALS,
   LOGGER,
+  MANAGER,
   parameter,
   REPLICAT,
   SYNCFILE,
@@ -16,12 +27,17 @@ import {
 } from './declaration.ts';
 
 const cpus = { cpus: list(cpu) };
-/** An address after `@` would restrict the listener, which is not inert. */
-const tcpProcess = either(
-  /[\w$.\\]+@/y,
-  refused('an address in TCPIPPROCESSNAME (use IPINTERFACE)'),
-  processName,
-);
+/** `$ZTC1`, or `$ZTC1@10.10.10.20`, read as the address if it has one. */
+const stackAddress: Syntax<string | undefined> = {
+  usage: '<process>[@<host>]',
+  read(scanner) {
+    const { place } = scanner;
+    if (!scanner.take(/(?:\\\w+\.)?\$\w+@/y)) return void processName.read(scanner);
+    const note = 'the address after its @ does count, as an IPINTERFACE';
+    scanner.context.remark(new Fault(NO_EFFECT, note, { place }));
+    return hostName.read(scanner);
+  },
+};
 
 export const TUNING_PARAMETERS = [
   parameter('NUMFILES', BOTH, 'inert', {
@@ -110,9 +126,13 @@ export const TUNING_PARAMETERS = [
   parameter('FORMATLOCAL', EXTRACT, 'inert', {
     summary: 'Formats text output on the sending node.',
   }),
-  parameter('TCPIPPROCESSNAME', ['manager', 'extract'], 'inert', {
+  parameter('TCPIPPROCESSNAME', MANAGER, 'inert', {
+    summary: 'Names the TCP/IP stack to use. An address after @ does the work of IPINTERFACE.',
+    syntax: { host: stackAddress },
+  }),
+  parameter('TCPIPPROCESSNAME', EXTRACT, 'inert', {
     summary: 'Names the TCP/IP stack to use.',
-    syntax: { process: tcpProcess },
+    syntax: { process: processName },
   }),
   toggle('BULKIOLOAD', REPLICAT, 'inert', {
     summary: 'Applies unstructured writes in large blocks.',
