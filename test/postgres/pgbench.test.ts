@@ -6,7 +6,7 @@ import { kill } from '@trailgate/nsk-emulator';
 import t from 'tap';
 import { delivered, TestNode, TRAIL } from '../support/nodes.ts';
 import { NEEDS_POSTGRES, postgresProgram, TestServer } from '../support/postgres.ts';
-import { seededRandom, until } from '../support/programs.ts';
+import { seededRandom, succeed, until } from '../support/programs.ts';
 
 const SEED = Number(process.env.SEED ?? 9);
 const ROUNDS = Number(process.env.ROUNDS ?? 1);
@@ -94,6 +94,8 @@ t.test(
       await until('the target moves on', async () => (await look()) > before);
       await left.splice(random(left.length), 1)[0]();
     }
+    const sides = ['--source', ny.home, '--target', la.home, '--group', 'REP1'];
+    t.match(await succeed('trailgate', ['compare', ...sides]), 'No differences.', 'under load');
     await stopLoad();
     await until(
       'pgbench has gone',
