@@ -83,7 +83,7 @@ export class Application {
     for (let [first] = actions; first; [first] = actions) {
       const { place } = first;
       if (this.reachesOut(first.action)) {
-        await this.actAfar(first.action).catch((error: unknown) => {
+        await this.actAfar(first).catch((error: unknown) => {
           throw placed(error, place);
         });
         actions = actions.slice(1);
@@ -151,11 +151,12 @@ export class Application {
     return id !== undefined && this.far.transactions.spans(id);
   }
 
-  private async actAfar(action: Action): Promise<void> {
+  private async actAfar({ action, place }: PlacedAction): Promise<void> {
     const { transactions } = this.far;
     const open = this.open.get(action.txn)?.id;
     if (open === undefined && action.txn !== '') throw notOpen(action.txn);
     const id = open ?? this.files.step((step) => step.begin()).id;
+    if (open === undefined) this.open.set(action.txn, { id, place });
     if (action.op === 'far') {
       await this.far.change(id, action);
       if (open !== undefined) return;
