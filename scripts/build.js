@@ -12,7 +12,10 @@ const programs = {
   'gg-manager': 'packages/manager/src/main.ts',
   'gg-replicat': 'packages/replicat/src/main.ts',
   'gg-session': 'packages/manager/src/remote/session-main.ts',
+  'gg-syncfile': 'packages/syncfile/src/main.ts',
   ggsci: 'packages/ggsci/src/main.ts',
+  measfls: 'packages/utilities/src/measure/measfls.ts',
+  measrpt: 'packages/utilities/src/measure/measrpt.ts',
   nsk: 'packages/utilities/src/nsk/main.ts',
   trailgate: 'packages/cli/src/main.ts',
 };

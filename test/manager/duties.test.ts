@@ -59,7 +59,6 @@ t.test('AUTOSTART goes by kind and name, and takes tasks only when told to', asy
     /Starting REPLICAT REP/,
     /^WARNING 333 .*no room/,
   ]);
-  t.throws(() => officeOn(rig, 'AUTOSTART SYNCFILE *'), /not supported yet/);
 });
 
 t.test(

@@ -12,6 +12,7 @@ import {
 } from '@trailgate/runtime';
 import { receiveBatches } from './batch-receiver.ts';
 import { runBranches } from './branch-agent.ts';
+import { serveDisk } from './disk-service.ts';
 import { receiveFiles } from './file-receiver.ts';
 import { mapHandlers, withDebugging, withFileEvents } from './handler-stages.ts';
 import { runTasks } from './task-runner.ts';
@@ -98,6 +99,7 @@ export class Collector implements Service {
       ...receiveBatches(visit),
       ...serveTrails(visit),
       ...runTasks(visit),
+      ...serveDisk(visit, this.keyName),
       // A key of ENCKEYS is for sending data. Only the node's secret may change its files.
       ...(keyName === undefined && runBranches(visit)),
     };

@@ -1,6 +1,6 @@
 import { Fault } from '@trailgate/diagnostics';
 import type { CommandOf } from '@trailgate/params';
-import { titleOf, type Group } from '@trailgate/runtime';
+import { everyGroup, titleOf, type Group } from '@trailgate/runtime';
 import type { Context } from './context.ts';
 import { groupFiles } from './group-files.ts';
 
@@ -9,10 +9,12 @@ type Attributes = Pick<
   'name' | 'parameterFile' | 'reportFile' | 'description' | 'exitProgram' | 'placement'
 >;
 
+export type AttributeOptions = CommandOf<'ADD SYNCFILE'>['options'];
+
 /** What ADD and ALTER set that has no bearing on a position. `current` gives what is left out. */
 export function attributesOf(
   context: Context,
-  command: CommandOf<'ADD EXTRACT' | 'ALTER EXTRACT' | 'ADD REPLICAT' | 'ALTER REPLICAT'>,
+  command: { readonly group: Group['name']; readonly options: AttributeOptions },
   current?: Attributes,
 ): Attributes {
   const { DESC, PROGRAM, CPU, BACKUPCPU, PRI, PROCESS } = command.options;
@@ -31,8 +33,8 @@ export function attributesOf(
   };
 }
 
-function requireFree({ groups }: Context, process: string, name: string): void {
-  const owner = groups.all().find((each) => each.placement?.process === process);
+function requireFree({ node }: Context, process: string, name: string): void {
+  const owner = everyGroup(node).find((each) => each.placement?.process === process);
   if (!owner || owner.name === name) return;
   throw new Fault('process-in-use', `${process} is the process name of ${titleOf(owner)}`, {
     remedy: 'Choose another with PROCESS.',

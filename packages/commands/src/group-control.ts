@@ -19,7 +19,7 @@ import { forEachGroup, type Context, type Outcome } from './context.ts';
 import { requireManager } from './manager-commands.ts';
 import { askInTime, groupOf, processNamed, whileRunning } from './processes.ts';
 
-const DEFAULT_STOP_WAIT_SECONDS = 60;
+export const DEFAULT_STOP_WAIT_SECONDS = 60;
 
 export function startGroups(context: Context, command: CommandOf<'START'>): Promise<Outcome> {
   return forEachGroup(context, command, async ({ name }) => {
@@ -40,7 +40,7 @@ export function stopGroups(context: Context, command: CommandOf<'STOP'>): Promis
   );
 }
 
-async function stop(
+export async function stop(
   context: Context,
   title: string,
   when: StopMode,
@@ -68,15 +68,16 @@ async function stop(
 }
 
 export function killGroups(context: Context, command: CommandOf<'KILL'>): Promise<Outcome> {
-  return forEachGroup(context, command, async (group) => {
-    const title = titleOf(group);
-    // Recorded first, or Manager would take the death for an accident.
-    const run = context.runs.requestStop(title, 'now');
-    if (!run || !isAlive(run.process)) return `${title} is not running.`;
-    kill(run.process);
-    await ended(run.process, Infinity);
-    return `${title} killed.`;
-  });
+  return forEachGroup(context, command, (group) => killRun(context, titleOf(group)));
+}
+
+export async function killRun(context: Context, title: string): Promise<string> {
+  // Recorded first, or Manager would take the death for an accident.
+  const run = context.runs.requestStop(title, 'now');
+  if (!run || !isAlive(run.process)) return `${title} is not running.`;
+  kill(run.process);
+  await ended(run.process, Infinity);
+  return `${title} killed.`;
 }
 
 export function sendToGroups(context: Context, command: CommandOf<'SEND'>): Promise<Outcome> {
@@ -99,7 +100,7 @@ export async function sendToProcess(
     const parsed = parseRequest(request, program, parameterHost(context.node));
     return { lines: [await send(context, run, parsed)] };
   }
-  if (program === 'LOGGER') return execute(`SEND ${run.id} ${request}`);
+  if (program === 'LOGGER' || program === 'SYNCFILE') return execute(`SEND ${run.id} ${request}`);
   if (run.id === MANAGER_RUN) return execute(`SEND MANAGER ${request}`);
   throw new Fault('unknown-request', `${name} is a ${program}, which takes no request from here`);
 }

@@ -3,6 +3,7 @@ import { Fault } from '@trailgate/diagnostics';
 import { hasWildcard, nodeOf, type TrailName } from '@trailgate/layouts';
 import type { CommandOf } from '@trailgate/params';
 import {
+  Companions,
   confirm,
   counted,
   EVENT,
@@ -22,6 +23,8 @@ const LONGEST_NAME = 7;
 export function addGroup(context: Context, group: Parameters<Groups['add']>[0]): void {
   requireFittingName(context, group);
   context.node.control.write(() => {
+    const companion = new Companions(context.node).all().find(({ name }) => name === group.name);
+    if (companion) throw nameInUse(companion);
     context.groups.add(group);
     // A one-time run may have gone by this name.
     requireStopped(context, group);
@@ -29,13 +32,19 @@ export function addGroup(context: Context, group: Parameters<Groups['add']>[0]):
   });
 }
 
-function requireFittingName(
+export function nameInUse(owner: Parameters<typeof titleOf>[0]): Fault {
+  return new Fault('group-exists', `${titleOf(owner)} exists already`, {
+    remedy: 'Delete it first, or choose another name.',
+  });
+}
+
+export function requireFittingName(
   { node }: Context,
-  { name, source }: Pick<Group, 'name' | 'source'>,
+  { name, source }: Pick<Group, 'name'> & Partial<Pick<Group, 'source'>>,
 ): void {
   if (name.length <= LONGEST_NAME) return;
   // What an RMTTASK sends waits in a subvolume that is named after its group.
-  const isTask = source.kind === 'task';
+  const isTask = source?.kind === 'task';
   if (!isTask && globalsOf(node).allowsLongNames) return;
   throw new Fault('bad-name', `the name ${name} has more than ${LONGEST_NAME} characters`, {
     remedy: `Choose a shorter one${isTask ? ' for a task' : ', or put OLDGROUPNAMING in GLOBALS'}.`,
@@ -98,7 +107,7 @@ export function cleanUpGroups(context: Context, command: CommandOf<'CLEANUP'>): 
 }
 
 /** Call it while writing, so that the group cannot start before the change is made. */
-export function requireStopped({ runs }: Context, group: Pick<Group, 'program' | 'name'>): void {
+export function requireStopped({ runs }: Context, group: Parameters<typeof titleOf>[0]): void {
   const title = titleOf(group);
   const { status } = runs.statusOf(title);
   if (status === 'STOPPED' || status === 'ABENDED') return;

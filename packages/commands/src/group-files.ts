@@ -5,6 +5,7 @@ import { MANAGER_PARAMETERS, type Node } from '@trailgate/nsk-emulator';
 import type { CommandOf } from '@trailgate/params';
 import {
   agedReports,
+  everyGroup,
   globalsOf,
   MANAGER_REPORT,
   readTextFile,
@@ -26,16 +27,13 @@ const stemOf = (group: string): string => group.slice(0, STEM_LENGTH);
 type Files = Pick<Group, 'parameterFile' | 'reportFile'>;
 
 export function groupFiles(
-  { node, groups }: Context,
-  {
-    group: name,
-    options,
-  }: CommandOf<'ADD EXTRACT' | 'ALTER EXTRACT' | 'ADD REPLICAT' | 'ALTER REPLICAT'>,
+  { node }: Context,
+  { group: name, options }: Pick<CommandOf<'ADD SYNCFILE'>, 'group' | 'options'>,
   current: Files = usualFiles(node, name),
 ): Files {
   const parameterFile = node.local(options.PARAMS?.value ?? current.parameterFile);
   const reportFile = node.local(options.REPORT?.value ?? current.reportFile);
-  const others = groups.all().filter((other) => other.name !== name);
+  const others = everyGroup(node).filter((other) => other.name !== name);
   const reports = [MANAGER_REPORT, ...others.map((other) => other.reportFile)];
   const parameters = [...NODE_PARAMETERS, parameterFile, ...others.map((g) => g.parameterFile)];
 

@@ -16,6 +16,14 @@ import {
   statusOfAudit,
 } from './audit-commands.ts';
 import { addCheckpoint, deleteCheckpoints, infoCheckpoints } from './checkpoint-commands.ts';
+import {
+  killCompanions,
+  sendToCompanions,
+  startCompanions,
+  stopCompanions,
+} from './companions/control.ts';
+import { addCompanion, alterCompanions, deleteCompanions } from './companions/definitions.ts';
+import { attributes, lastStart, latestDups, showCompanions } from './companions/displays.ts';
 import type { Context, Operator, Outcome } from './context.ts';
 import { editParameters } from './edit-command.ts';
 import { viewEvents } from './event-command.ts';
@@ -213,6 +221,26 @@ function execute(
       return statusOfLoggers(context, command);
     case 'SEND LOGGER':
       return sendToLoggers(context, command);
+    case 'ADD SYNCFILE':
+      return addCompanion(context, command);
+    case 'ALTER SYNCFILE':
+      return alterCompanions(context, command);
+    case 'DELETE SYNCFILE':
+      return deleteCompanions(context, command);
+    case 'START SYNCFILE':
+      return startCompanions(context, command);
+    case 'STOP SYNCFILE':
+      return stopCompanions(context, command);
+    case 'KILL SYNCFILE':
+      return killCompanions(context, command);
+    case 'SEND SYNCFILE':
+      return sendToCompanions(context, command);
+    case 'STATUS SYNCFILE':
+      return showCompanions(context, command);
+    case 'INFO SYNCFILE': {
+      const details = command.options.DETAIL ? [attributes, latestDups] : [];
+      return showCompanions(context, command, [lastStart, ...details]);
+    }
     case 'BIND PROGRAMS':
     case 'LINK PROGRAMS':
       return bindPrograms(context, command);

@@ -6,6 +6,7 @@ import {
   ask,
   globalsOf,
   titleOf,
+  type Companion,
   type Group,
   type MessageType,
   type Reply,
@@ -17,8 +18,8 @@ import { forEachGroup, type Context, type Outcome } from './context.ts';
 /** Does `work` if the group runs. One that is named in full must. */
 export async function whileRunning(
   { runs }: Context,
-  selection: GroupSelection,
-  group: Group,
+  selection: Pick<GroupSelection, 'group'>,
+  group: Group | Companion,
   work: (run: Run) => Promise<string>,
 ): Promise<string> {
   const title = titleOf(group);

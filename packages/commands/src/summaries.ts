@@ -2,6 +2,7 @@
 import { hasWildcard } from '@trailgate/layouts';
 import type { CommandOf } from '@trailgate/params';
 import {
+  Companions,
   formatDuration,
   formatTable,
   isCollector,
@@ -41,6 +42,7 @@ const ROW_SOURCES: readonly ((context: Context) => Row[])[] = [
   managerRows,
   loggerRows,
   groupRows,
+  companionRows,
   oneTimeRows,
   collectorRows,
 ];
@@ -105,6 +107,13 @@ function loggerRows(context: Context): Row[] {
 function groupRows(context: Context): Row[] {
   const groups = context.groups.all().sort((a, b) => a.program.localeCompare(b.program));
   return groups.map((group) => rowOf(context, group));
+}
+
+function companionRows(context: Context): Row[] {
+  return new Companions(context.node).all().map((group) => ({
+    role: 'lasting',
+    summary: summaryOf(context, titleOf(group), group.program, group.name),
+  }));
 }
 
 function oneTimeRows(context: Context): Row[] {

@@ -2,7 +2,13 @@ import { didYouMean, Fault, withoutSecrets } from '@trailgate/diagnostics';
 import { nameParts, type FileName } from '@trailgate/layouts';
 import { MANAGER_PARAMETERS, type Node } from '@trailgate/nsk-emulator';
 import type { ViewedFile } from '@trailgate/params';
-import { agedReport, Groups, MANAGER_REPORT, readTextFile, type Group } from '@trailgate/runtime';
+import {
+  agedReport,
+  everyGroup,
+  MANAGER_REPORT,
+  readTextFile,
+  type Group,
+} from '@trailgate/runtime';
 import type { Context, Outcome } from './context.ts';
 import { NODE_PARAMETERS } from './group-files.ts';
 
@@ -19,7 +25,7 @@ export function viewReport(context: Context, { group, aged, file }: ViewedFile):
 /** The parameters of the group or the part of the node that has this name, or else that file. */
 export function parameterFileOf(node: Node, { group, file }: ViewedFile): FileName {
   const known =
-    ownerOf({ groups: new Groups(node) }, group)?.parameterFile ??
+    ownerOf({ node }, group)?.parameterFile ??
     NODE_PARAMETERS.find((name) => nameParts(name).file === group);
   return known ?? file;
 }
@@ -32,15 +38,15 @@ export function viewParameters(context: Context, viewed: ViewedFile): Outcome {
 }
 
 function ownerOf(
-  { groups }: Pick<Context, 'groups'>,
+  { node }: Pick<Context, 'node'>,
   name: string | undefined,
 ): Pick<Group, 'reportFile' | 'parameterFile'> | undefined {
-  const group = groups.all().find((each) => each.name === name);
+  const group = everyGroup(node).find((each) => each.name === name);
   return group ?? (name === 'MGR' || name === 'MANAGER' ? MANAGER : undefined);
 }
 
-function nearestGroup({ groups }: Context, name: string | undefined): string | undefined {
-  const known = groups.all().map((group) => group.name);
+function nearestGroup({ node }: Context, name: string | undefined): string | undefined {
+  const known = everyGroup(node).map((group) => group.name);
   return name && didYouMean(name, known);
 }
 

@@ -1,14 +1,15 @@
 import { hasWildcard } from '@trailgate/layouts';
 import {
+  Companions,
   describeError,
   ensureStarted,
   EVENT,
+  groupLaunch,
   isTask,
   loggerLaunch,
   Loggers,
   type Launch,
 } from '@trailgate/runtime';
-import { groupLaunch } from './launches.ts';
 import type { Office } from './office.ts';
 import { selects } from './selection.ts';
 
@@ -60,5 +61,6 @@ function startables({ node, groups }: Office): Startable[] {
   return [
     ...new Loggers(node).all().map((log) => ({ launch: loggerLaunch(log), isTask: false })),
     ...groups.all().map((group) => ({ launch: groupLaunch(group), isTask: isTask(group) })),
+    ...new Companions(node).all().map((group) => ({ launch: groupLaunch(group), isTask: false })),
   ];
 }

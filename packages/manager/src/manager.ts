@@ -4,7 +4,9 @@ import { isAlive, THIS_PROCESS, type Node } from '@trailgate/nsk-emulator';
 import {
   BAD_PARAMETER_EVENT,
   describeError,
+  Companions,
   ensureStarted,
+  groupLaunch,
   globalsOf,
   launch,
   linkKey,
@@ -25,7 +27,7 @@ import { autostart } from './autostart.ts';
 import { collectorArguments } from './collector-arguments.ts';
 import { dutiesOf } from './duties.ts';
 import { needsOn } from './housekeeping/remote-readers.ts';
-import { groupLaunch, restart } from './launches.ts';
+import { restart } from './launches.ts';
 import { officeOf, type Office } from './office.ts';
 import { PortPool } from './port-pool.ts';
 import { nameChildren } from './process-names.ts';
@@ -129,7 +131,9 @@ export class Manager implements Service {
   }
 
   private async startGroup(name: string): Promise<{ text: string }> {
-    const starting = ensureStarted(this.node, groupLaunch(this.office.groups.get(name)));
+    const companion = new Companions(this.node).all().find((group) => group.name === name);
+    const group = companion ?? this.office.groups.get(name);
+    const starting = ensureStarted(this.node, groupLaunch(group));
     this.nameChildren();
     const { run, wasActive } = await starting;
     const { id, status, reason } = run;

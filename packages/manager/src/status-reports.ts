@@ -1,6 +1,7 @@
 // UPREPORT, DOWNREPORT and LAGREPORT.
 import {
   EVENT,
+  everyGroup,
   formatDuration,
   isCollector,
   isTask,
@@ -51,9 +52,9 @@ export function reportLag({ node, runs, groups, journal, settings }: Office): vo
 }
 
 /** Every group, started or not, and Manager's other children but for Collectors. */
-function daemonsOf({ runs, groups }: Office): Set<string> {
+function daemonsOf({ node, runs }: Office): Set<string> {
   const children = runs.all().filter((run) => isManaged(run) && !isCollector(run));
-  return new Set([...groups.all().map(titleOf), ...children.map(({ id }) => id)]);
+  return new Set([...everyGroup(node).map(titleOf), ...children.map(({ id }) => id)]);
 }
 
 /** A task is meant to end. */

@@ -1,6 +1,7 @@
 // Syncfile, which copies whole files on a schedule, and Coordinator, which joins up transactions.
 import {
   after,
+  checked,
   either,
   fields,
   keywordOr,
@@ -39,7 +40,12 @@ const month = oneOf(
   'NOVEMBER',
   'DECEMBER',
 );
-const date = fields({ month: shownAs('<month>', month), day: integer('day', 1, 31) });
+const date = checked(
+  fields({ month: shownAs('<month>', month), day: integer('day', 1, 31) }),
+  // In a leap year, a day that its month lacks runs over into the next.
+  ({ month, day }) =>
+    new Date(`${month} ${day}, 2000`).getDate() !== day && `${month} has no day ${day}`,
+);
 const dateOrWeekday = either(/[A-Z]+\s+\d/iy, date, weekday);
 const daily = fields({ day: keywordOr(['DAY'], dateOrWeekday), at: after('AT', timeOfDay) });
 const recurrence = either(DIGIT, fields({ ms: period }), daily);
@@ -54,11 +60,11 @@ const fileCodes = parenthesized(list(fileCode));
 const DELAYS = { exclusive: [['DELAYSECS', 'DELAYCSECS']] } as const;
 
 export const SYNCFILE_PARAMETERS = [
-  parameter('SYNCFILE', SYNCFILE, 'planned', {
+  parameter('SYNCFILE', SYNCFILE, 'built', {
     summary: 'Names the Syncfile group that this file belongs to.',
     syntax: { group: groupName },
   }),
-  parameter('EVENT', SYNCFILE, 'planned', {
+  parameter('EVENT', SYNCFILE, 'built', {
     summary: 'Gives a name to a schedule, for DUP to use.',
     syntax: {
       event: eventName,
@@ -66,7 +72,7 @@ export const SYNCFILE_PARAMETERS = [
     },
     runsOn: true,
   }),
-  parameter('DUP', SYNCFILE, 'planned', {
+  parameter('DUP', SYNCFILE, 'built', {
     summary: 'Copies these files to a target whenever one of the events falls due.',
     syntax: {
       source: filePattern,
@@ -89,6 +95,7 @@ export const SYNCFILE_PARAMETERS = [
           needsOneOf: ['EVENT'],
           exclusive: [
             ['CHANGED', 'ALWAYS'],
+            ['FUPOPTIONS', 'TACLCMD'],
             ['GETAUDITED', 'IGNOREAUDITED'],
           ],
         },
@@ -96,19 +103,19 @@ export const SYNCFILE_PARAMETERS = [
     },
     runsOn: true,
   }),
-  parameter('DUPONLYAFTEREVENT', SYNCFILE, 'planned', {
+  parameter('DUPONLYAFTEREVENT', SYNCFILE, 'built', {
     summary: 'Does not make up at the start for an event that fell due earlier that day.',
   }),
-  parameter('CHECKINTERVAL', SYNCFILE, 'planned', {
+  parameter('CHECKINTERVAL', SYNCFILE, 'built', {
     summary: 'Sets how often Syncfile looks for events that are due.',
     syntax: { ms: period },
   }),
-  parameter('ABORTDUPERRWINDOW', SYNCFILE, 'planned', {
-    summary: 'Sets the time within which a fourth failed copy abends Syncfile.',
+  parameter('ABORTDUPERRWINDOW', SYNCFILE, 'built', {
+    summary: 'Sets the time within which a fourth breakdown of a link or TACL abends Syncfile.',
     syntax: { ms: period },
   }),
-  parameter('VERBOSE', SYNCFILE, 'planned', { summary: 'Shows the output of FUP and TACL.' }),
-  parameter('TRACE', SYNCFILE, 'planned', { summary: 'Notes each step in the report.' }),
+  parameter('VERBOSE', SYNCFILE, 'built', { summary: 'Shows the output of FUP and TACL.' }),
+  parameter('TRACE', SYNCFILE, 'built', { summary: 'Notes each step in the report.' }),
 ];
 
 export const COORDINATOR_PARAMETERS = [

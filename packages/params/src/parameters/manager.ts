@@ -41,11 +41,11 @@ const GROUP_KINDS = {
 } as const;
 const groupKind = shownAs('{EXTRACT | REPLICAT | ER}', meaning(GROUP_KINDS));
 const processKind = shownAs(
-  '{EXTRACT | REPLICAT | ER | LOGGER}',
+  '{EXTRACT | REPLICAT | ER | LOGGER | SYNCFILE}',
   either(
-    /(?:SYNC(?:FILE)?|COORD(?:INATOR)?)\b/iy,
-    refused('starting Syncfile or Coordinator'),
-    meaning({ ...GROUP_KINDS, LOGGER: 'LOGGER' }),
+    /COORD(?:INATOR)?\b/iy,
+    refused('starting Coordinator'),
+    meaning({ ...GROUP_KINDS, LOGGER: 'LOGGER', SYNCFILE: 'SYNCFILE', SYNC: 'SYNCFILE' }),
   ),
 );
 /** The kind is there if a name follows it. */

@@ -10,6 +10,8 @@ export type CrashPoint =
   | 'branch-after-prepare'
   | 'network-before-decision'
   | 'network-after-decision'
+  | 'copy-after-part'
+  | 'copy-before-replace'
   | 'replicat-before-commit'
   | 'replicat-after-commit';
 

@@ -4,6 +4,7 @@ import * as v from 'valibot';
 import { FILE_MESSAGES } from './file-messages.ts';
 import { BATCH_MESSAGES } from './batch-messages.ts';
 import { COMMAND_MESSAGES } from './command-messages.ts';
+import { DISK_MESSAGES } from './disk-messages.ts';
 import { MANAGER_MESSAGES } from './manager-messages.ts';
 import { NETWORK_MESSAGES } from './network-messages.ts';
 import { READING_MESSAGES } from './reading-messages.ts';
@@ -89,6 +90,7 @@ export const MESSAGES = {
   },
   ...FILE_MESSAGES,
   ...BATCH_MESSAGES,
+  ...DISK_MESSAGES,
   ...MANAGER_MESSAGES,
   ...NETWORK_MESSAGES,
   ...READING_MESSAGES,

@@ -3,5 +3,5 @@ export { localFileWriter, remoteFileWriter } from './file-writer.ts';
 export type { FileWriter, OpenFileWriter } from './file-writer.ts';
 export { throwAsFault } from './host-faults.ts';
 export { OutputFile } from './output-file.ts';
-export { isInOpenFolder, placeOutputFile } from './placement.ts';
+export { followed, isInOpenFolder, isNodesOwn, placeOutputFile } from './placement.ts';
 export type * from './terms.ts';

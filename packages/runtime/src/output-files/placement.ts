@@ -5,7 +5,7 @@ import { Fault } from '@trailgate/diagnostics';
 import { parseFileName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
 import { globalsOf } from '../globals.ts';
-import { Groups } from '../registry/groups.ts';
+import { everyGroup } from '../registry/companions.ts';
 
 const GUARDIAN_NAME = /^(\\\w+\.)?\$[^\\/]*$/;
 const LONGEST_PATH_BYTES = 200;
@@ -26,12 +26,11 @@ export function placeOutputFile(node: Node, name: string): string {
 export function isNodesOwn(node: Node, path: string): boolean {
   const within = relative(node.home, path);
   if (isReserved(node, within)) return true;
-  return new Groups(node)
-    .all()
-    .flatMap(({ parameterFile, reportFile, exitProgram }) => [
-      parameterFile,
-      reportFile,
-      exitProgram,
+  return everyGroup(node)
+    .flatMap((group) => [
+      group.parameterFile,
+      group.reportFile,
+      'exitProgram' in group ? group.exitProgram : undefined,
     ])
     .some((file) => file && node.textPath(file).toUpperCase() === path.toUpperCase());
 }
@@ -81,7 +80,7 @@ function hostPath(node: Node, name: string): string {
 }
 
 /** With the symbolic links followed, as far as it exists. */
-function followed(path: string): string {
+export function followed(path: string): string {
   return existsSync(path) ? realpathSync(path) : join(followed(dirname(path)), basename(path));
 }
 

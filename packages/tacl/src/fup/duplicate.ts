@@ -9,7 +9,7 @@ import {
   type Node,
   type Step,
 } from '@trailgate/nsk-emulator';
-import { flag, inert, options, repeatable, type Options } from '@trailgate/params';
+import { flag, inert, options, repeatable, type Options, type Syntax } from '@trailgate/params';
 import { counted, writeTextFile } from '@trailgate/runtime';
 import { command, type Command } from '../command.ts';
 import {
@@ -31,11 +31,12 @@ const FLAGS = {
   ...{ NEW: flag, OLD: flag, PURGE: flag, KEEP: flag },
   ...{ SAVEALL: flag, SOURCEDATE: flag, SAVEID: inert(flag) },
 };
-type Given = Options<typeof FLAGS> & { readonly PART: readonly { readonly value: Edit }[] };
+export type DuplicateOptions = Options<typeof FLAGS> & {
+  readonly PART: readonly { readonly value: Edit }[];
+};
 
-export function duplicateCommand(session: Session): Command {
-  const { node } = session;
-  const given = options(
+export function duplicateOptions(session: Pick<Session, 'node'>): Syntax<DuplicateOptions> {
+  return options(
     { ...FLAGS, PART: repeatable(partitionOption(session)) },
     {
       exclusive: [
@@ -44,6 +45,11 @@ export function duplicateCommand(session: Session): Command {
       ],
     },
   );
+}
+
+export function duplicateCommand(session: Session): Command {
+  const { node } = session;
+  const given = duplicateOptions(session);
   return command(
     'DUP',
     {
@@ -71,7 +77,12 @@ export function duplicateCommand(session: Session): Command {
   );
 }
 
-function duplicate(session: Session, file: DiskFile, name: FileName, given: Given): string {
+function duplicate(
+  session: Session,
+  file: DiskFile,
+  name: FileName,
+  given: DuplicateOptions,
+): string {
   const { node } = session;
   const old = given.OLD ? getFile(node, name, 'Leave out OLD.') : findFile(node, name);
   if (old && given.KEEP) return `Kept ${name}.`;
@@ -103,7 +114,7 @@ function shapeOf(file: DiskFile): unknown[] {
   return file.type === 'text' ? [file.type] : [file.type, file.key?.offset, file.key?.sizeBytes];
 }
 
-function duplicateText(node: Node, file: TextFile, name: FileName, given: Given): void {
+function duplicateText(node: Node, file: TextFile, name: FileName, given: DuplicateOptions): void {
   const { atime, mtime } = statSync(file.path);
   writeTextFile(node, name, readFileSync(file.path));
   if (given.SAVEALL ?? given.SOURCEDATE) utimesSync(node.textPath(name), atime, mtime);
@@ -114,7 +125,7 @@ function emptyCopy(
   file: FileDefinition,
   name: FileName,
   old: FileDefinition | undefined,
-  { OLD, PART }: Given,
+  { OLD, PART }: DuplicateOptions,
 ): FileDefinition {
   if (old && OLD) {
     files.purgeData(old);

@@ -134,7 +134,7 @@ const alternateKey = edit(
   },
 );
 
-export function partitionOption({ node }: Session): Syntax<Edit> {
+export function partitionOption({ node }: Pick<Session, 'node'>): Syntax<Edit> {
   const parts = fields({
     number: integer('partition number', 1, 127),
     volume: volumeName,

@@ -94,7 +94,7 @@ t.test('no command reaches a program or a file of the host', async (t) => {
   const { node, refusal } = await operator(t, TACL);
   const mark = join(node.home, 'mark');
   t.match(await refusal(`touch ${mark}`), 'TACL has no command TOUCH');
-  t.match(await refusal(`RUN touch ${mark}`), 'RUN is not supported yet');
+  t.match(await refusal(`RUN touch ${mark}`), 'error 11 on $DATA01.GGS.TOUCH');
   t.match(await refusal(`CREATE ${mark}`), 'is not a valid file name');
   t.match(await refusal('FUP COPY ../../secret'), 'is not a file name');
   t.notOk(existsSync(mark));

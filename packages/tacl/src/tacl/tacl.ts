@@ -11,6 +11,7 @@ import type { Utility } from '../interpreter.ts';
 import type { Session } from '../session.ts';
 import { TMFCOM } from '../tmfcom/tmfcom.ts';
 import { defineCommands } from './defines.ts';
+import { runCommand } from './macros.ts';
 import { programCommand, programOf } from './programs.ts';
 import { SQLCI } from './sqlci.ts';
 
@@ -32,13 +33,14 @@ export const TACL: Utility = {
     renameCommand(session),
     purgeCommand(session),
     ...defineCommands(session),
+    runCommand(session, TACL),
     statusCommand(session),
     command('WHO', { summary: 'Shows the node, and the current subvolume.', example: 'WHO' }, () =>
       session.print([`Node: ${session.node.name}`, `Current volume: ${session.volume}`]),
     ),
     ...PROGRAMS.map((program) => programCommand(session, program)),
   ],
-  planned: ['RUN', 'STOP', 'LOGON', 'PARAM', 'ASSIGN', 'ALTER DEFINE', 'SET DEFINE', 'EDIT'],
+  planned: ['STOP', 'LOGON', 'PARAM', 'ASSIGN', 'ALTER DEFINE', 'SET DEFINE', 'EDIT'],
   synonyms: { LOGOFF: 'EXIT', QUIT: 'EXIT', O: 'OBEY', V: 'VOLUME' },
   takesWholeLines: true,
 };

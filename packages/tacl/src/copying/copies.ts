@@ -1,0 +1,138 @@
+// Writing a file out of sight, and then putting it in place of its target in one step.
+import {
+  appendFileSync,
+  closeSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { parseFileName, type FileName } from '@trailgate/layouts';
+import {
+  FileError,
+  identify,
+  isAlive,
+  type FileAttributes,
+  type Node,
+} from '@trailgate/nsk-emulator';
+import { crashPoint, type Request } from '@trailgate/runtime';
+import { findFile, getFile, notSql, requireFree, type DiskFile } from '../disk-files.ts';
+import { attributesOf, type Part } from './originals.ts';
+
+type Order = Omit<Request<'begin-copy'>, 'name'> & { readonly name: FileName };
+type Attributes = NonNullable<Order['attributes']>;
+
+export interface Copy {
+  write(part: Part): void;
+  /** @param modifiedAtMs the time that it is to show, if not the present */
+  finish(modifiedAtMs: number | undefined): void;
+  drop(): void;
+}
+
+const DRAFT_NAME = /^\.[A-Z0-9]+\.(\d+)\.draft$/;
+
+export function beginCopy(node: Node, order: Order): Copy {
+  const old = replaced(node, order);
+  const { attributes } = order;
+  if (!attributes) return textCopy(node, order);
+  const kept = order.ifExists === 'OLD' && old?.type !== 'text' && old ? attributesOf(old) : {};
+  const security = order.keepsSecurity ? { security: attributes.security } : {};
+  return structuredCopy(node, order, { ...attributes, security: 'NNNN', ...kept, ...security });
+}
+
+/** What has the target's name, provided that it may be replaced. */
+function replaced(node: Node, { name, ifExists, attributes }: Order): DiskFile | undefined {
+  if (ifExists === 'NEW') requireFree(node, name, 'Give PURGE to replace it.');
+  const old = ifExists === 'OLD' ? getFile(node, name, 'Leave out OLD.') : findFile(node, name);
+  if (old) notSql(old);
+  if (!old || ifExists !== 'OLD') return old;
+  const structured = old.type === 'text' ? undefined : old;
+  if (!isDeepStrictEqual(shapeOf(structured), shapeOf(attributes))) {
+    throw new FileError(2, name, 'Its type or key is not that of the source. Give PURGE.');
+  }
+  if (structured?.audited) throw new FileError(2, name, 'It is audited, and no copy is.');
+  return old;
+}
+
+function shapeOf(file: Pick<Attributes, 'type' | 'key'> | undefined): unknown[] {
+  return [file?.type, file?.key?.offset, file?.key?.sizeBytes];
+}
+
+function structuredCopy(node: Node, order: Order, attributes: Attributes): Copy {
+  const { files } = node;
+  const { name } = order;
+  const alternateKeys = attributes.alternateKeys.map((each) => ({
+    ...each,
+    file: each.file === undefined ? undefined : parseFileName(each.file),
+  }));
+  const wanted: FileAttributes = { ...attributes, name, alternateKeys, audited: false };
+  const draft = files.step((step) => step.drafts.begin(wanted));
+  return {
+    write: ({ records, syskeys }) =>
+      files.step(({ drafts }) => {
+        records.forEach((record, index) => drafts.add(draft, record, syskeys[index]));
+      }),
+    finish(modifiedAtMs) {
+      files.step((step) => {
+        const old = replaced(node, order);
+        if (old && old.type !== 'text') step.files.purge(old);
+        step.drafts.publish(draft, modifiedAtMs);
+        crashPoint('copy-before-replace');
+      });
+      // Only now. Until it goes, the structured file hides it.
+      rmSync(node.textPath(name), { force: true });
+    },
+    drop: () => files.step((step) => step.drafts.drop(draft)),
+  };
+}
+
+function textCopy(node: Node, order: Order): Copy {
+  const path = node.textPath(order.name);
+  const folder = dirname(path);
+  const draft = join(folder, `.${basename(path)}.${process.pid}.draft`);
+  mkdirSync(folder, { recursive: true });
+  removeAbandonedDrafts(folder);
+  writeFileSync(draft, '');
+  return {
+    write: ({ records }) => records.forEach((bytes) => appendFileSync(draft, bytes)),
+    finish(modifiedAtMs) {
+      if (modifiedAtMs !== undefined) utimesSync(draft, new Date(), modifiedAtMs / 1000);
+      flush(draft);
+      const putInPlace = (): void => {
+        crashPoint('copy-before-replace');
+        renameSync(draft, path);
+        flush(folder);
+      };
+      const old = replaced(node, order);
+      if (!old || old.type === 'text') return putInPlace();
+      // A structured file hides a text file of its name until this step commits.
+      node.files.step((step) => {
+        step.files.purge(old);
+        putInPlace();
+      });
+    },
+    drop: () => rmSync(draft, { force: true }),
+  };
+}
+
+function removeAbandonedDrafts(folder: string): void {
+  for (const entry of readdirSync(folder)) {
+    const pid = DRAFT_NAME.exec(entry)?.[1];
+    if (pid && !isAlive(identify(Number(pid)))) rmSync(join(folder, entry), { force: true });
+  }
+}
+
+function flush(path: string): void {
+  const descriptor = openSync(path, 'r');
+  try {
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+}
