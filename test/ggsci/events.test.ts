@@ -1,10 +1,10 @@
 // Each thing that befalls a group is raised under the number that operators know it by.
 import { Fault } from '@trailgate/diagnostics';
 import { Journal, Link, loggedEvents } from '@trailgate/runtime';
-import { damaged, tooNew } from '@trailgate/trail-format';
 import t from 'tap';
 import { withFileEvents } from '../../packages/collector/src/handler-stages.ts';
 import { eventOf } from '../../packages/runtime/src/daemon/journal.ts';
+import { damaged, tooNew } from '../../packages/trail-format/src/block.ts';
 import { MIRROR, mirroring } from '../support/file-operations.ts';
 import { insert, TRAIL } from '../support/nodes.ts';
 import { freePort } from '../support/programs.ts';
@@ -27,7 +27,7 @@ t.test(
 
     const rig = await Rig.create(t);
     t.match(await rig.abend(open(1, 0, '', TARGET), open(1)), '(event 103)');
-    rig.setReplicat(`REPERROR (10, TRANSABORT)\n${MAP};`);
+    rig.setReplicat(`REPERROR (10, TRANSABORT, MAXRETRIES 1, DELAYCSECS 1)\n${MAP};`);
     t.match(await rig.abend(), '(event 220)');
   },
 );

@@ -46,7 +46,7 @@ t.test('STATS counts by file and period, sums, gives rates, and resets LATEST', 
     'STATS ER *, HOURLY, TOTALSONLY *, REPORTDETAIL',
     'STATS EXT EXT, TOTAL, REPORTRATE HR',
     'STATS REP REP, NOREPORTDETAIL',
-    'STATS REP REP, RESET',
+    'STAT REP REP, RESET',
     'STATS REP REP, TOTAL, LATEST',
   );
   t.same(all.text.match(/(?<=\*\*\* )\w+/g).slice(0, 4), ['Total', 'Daily', 'Hourly', 'Latest']);
@@ -95,6 +95,7 @@ t.test('LAG and SEND PROCESS reach a process by its group or its name', async (t
       { ok: false },
     ],
   );
+  t.match(await node.ggsci('SEND PROCESS $GGMGR CHILDSTATUS'), '$REP1');
   t.match(node.report('REP'), /INFO 301 +Command received: GETMAXTRANSOPS/);
 });
 

@@ -5,6 +5,7 @@ import type { GroupSelection } from '@trailgate/params';
 import {
   ask,
   globalsOf,
+  MANAGER_RUN,
   titleOf,
   type Companion,
   type Group,
@@ -41,7 +42,12 @@ export function forEachRunning(
 
 export function processNamed({ node, runs }: Context, written: string): Run {
   const name = node.local(written);
-  const running = runs.all().filter(({ id }) => runs.active(id));
+  const running = runs
+    .all()
+    .filter(({ id }) => runs.active(id))
+    .map((run) =>
+      run.id === MANAGER_RUN ? { ...run, name: `${globalsOf(node).prefix}MGR` } : run,
+    );
   const run = running.find((each) => each.name === name);
   if (run) return run;
   const names = running.flatMap((each) => each.name ?? []);

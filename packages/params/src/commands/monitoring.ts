@@ -1,6 +1,6 @@
 // The commands that show how groups and the node fare.
 import { checked, either, oneOf, type Syntax } from '../syntax/combinators.ts';
-import { filePattern, groupPattern, processName } from '../syntax/names.ts';
+import { groupPattern, processName } from '../syntax/names.ts';
 import { flag, options, repeatable } from '../syntax/options.ts';
 import { period, timestamp } from '../syntax/times.ts';
 import { fileCode, positiveCount, text } from '../syntax/values.ts';
@@ -119,10 +119,10 @@ export const MONITORING_COMMANDS = [
   command('INFO FILES', 'built', {
     summary: 'Lists the structured files and tables that match, and are of the kinds given.',
     syntax: {
-      files: filePattern,
+      files: fileSet,
       options: options(
         {
-          FILES: repeatable(filePattern),
+          FILES: repeatable(fileSet),
           ...flags(['TMF', 'NONTMF', 'ENSCRIBE', 'SQL', 'EXCLUDELASTDIGIT']),
           CODE: repeatable(fileCode),
           ...flags(['TANDEMFILES', 'UNSTRUCT']),

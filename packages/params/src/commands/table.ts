@@ -65,6 +65,7 @@ const SHORT_FORMS: Readonly<Record<string, string>> = {
   COORD: 'COORDINATOR',
   SYNC: 'SYNCFILE',
   PARAM: 'PARAMS',
+  STAT: 'STATS',
   QUIT: 'EXIT',
 };
 
