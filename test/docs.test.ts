@@ -47,6 +47,10 @@ t.test('the guide to unaudited files replicates the teller as printed', (t) =>
   runAsPrinted(t, 'docs/unaudited-files.md', ['ny', 'la']),
 );
 
+t.test('the page on remote control runs as printed, and prints what it shows', (t) =>
+  runAsPrinted(t, 'docs/remote-control.md', ['ny', 'la']),
+);
+
 t.test('the page on loading data runs as printed, and prints what it shows', (t) =>
   runAsPrinted(t, 'docs/loading-data.md', ['ny']),
 );

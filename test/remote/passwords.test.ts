@@ -66,6 +66,9 @@ t.test("a daemon's TACL neither reads nor changes the files that guard the node"
   ]) {
     await t.rejects(tacl(line), /error 48/, line);
   }
+  write(node, 'GGSPARM.REP1', 'LOGON a.b, PASSWORD hunter2\n');
+  await tacl('FUP COPY GGSPARM.REP1');
+  t.match(printed.join('\n'), 'PASSWORD ********');
   await tacl('FUP PURGE $*.*.* !');
   t.same(
     ['CMDSEC', 'GGSEXIT.CODE', 'NOTE'].map((name) => readTextFile(node, parseFileName(name))),
@@ -115,6 +118,7 @@ t.test('a group works as its LOGON, and no password or key is left anywhere', as
     'ENCRYPT PASSWORD my hunter2',
     'ENCRYPT hunter2',
     'ADD REPLICAT postgresql://me:hunter2@db/bank',
+    'BIND PROGRAMS, PARAMS GGSPARM.REP1',
     'HISTORY',
   ].join('\n');
   const { stdout, stderr } = await run('ggsci', ['--home', ny.home, '--keep-going'], { input });

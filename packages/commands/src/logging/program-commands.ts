@@ -1,5 +1,5 @@
 // BIND, LINK and INFO PROGRAMS.
-import { Fault, placed, type Place } from '@trailgate/diagnostics';
+import { Fault, placed, withoutSecrets, type Place } from '@trailgate/diagnostics';
 import {
   matchesFile,
   parseFileName,
@@ -136,6 +136,12 @@ async function namesAskedFor(context: Context): Promise<Name[] | undefined> {
 
 function namesInFile({ node }: Context, name: FileName): Name[] | undefined {
   const { shortName: file, text: whole } = parameterText(node, name);
+  // Each of its words is about to be printed.
+  if (withoutSecrets(whole) !== whole) {
+    throw new Fault('secret-file', `${name} holds a password, and is no list of programs`, {
+      remedy: 'Name another file with PARAMS.',
+    });
+  }
   const names = whole
     .split('\n')
     .flatMap((line, index) =>

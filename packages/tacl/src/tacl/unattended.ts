@@ -1,3 +1,4 @@
+import { withoutSecrets } from '@trailgate/diagnostics';
 import type { FileName } from '@trailgate/layouts';
 import { FileError, type Node } from '@trailgate/nsk-emulator';
 import { commandInput, isGuarded } from '@trailgate/runtime';
@@ -9,7 +10,8 @@ import { TACL } from './tacl.ts';
 export function runTacl(node: Node, line: string, print: (line: string) => void): Promise<void> {
   const session = new Session(fenced(node), {
     input: commandInput([line]),
-    print,
+    // It goes to a report, and may be a copy of a parameter file.
+    print: (text) => print(/\bLOGON\b|:\/\//i.test(text) ? withoutSecrets(text) : text),
     complain: ({ message }) => print(message),
   });
   return new Interpreter(TACL, session).converse();
