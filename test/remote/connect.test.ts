@@ -221,7 +221,12 @@ t.test('a remote user names no file outside the node, nor one of its own', async
       /is outside \\NY, or among its own/,
       path,
     );
+    t.match(await say(`ADD REPLICAT ORA, ORACLETRAIL ${path}`), /is outside \\NY, or among/, path);
   }
+  t.match(await say('ADD REPLICAT ORA, ORACLETRAIL incoming'), /added/);
+  for (const folder of ['door', '.', 'disk/DATA01/GGS'])
+    t.match(await say(`ALTER REPLICAT ORA, ORACLETRAIL ${folder}`), /is outside/, folder);
+  await say('DELETE REPLICAT ORA');
   t.match(
     ny.read('GGS.MGRRPT'),
     /Refused SUPER.SUPER at [\d.:]+: ADD EXTRACT FEED, FILETYPE FIXED \.\.\/outside/,

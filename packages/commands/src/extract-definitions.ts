@@ -36,6 +36,7 @@ const SOURCE_NAMES = {
   audit: 'the audit',
   postgres: 'a database',
   trail: 'a trail',
+  oracle: 'a trail',
   files: 'a sequence of files',
   load: 'whole files',
   task: 'what its parameters name',

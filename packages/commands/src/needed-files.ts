@@ -1,7 +1,15 @@
 // STATUS with DETAIL: the files that a group has yet to read, and where each of them is.
+import { resolve } from 'node:path';
 import { nodeOf, trailFileName, type TrailName } from '@trailgate/layouts';
 import { auditFileName, AuditReader, type Node } from '@trailgate/nsk-emulator';
-import { formatTable, ignoresDumps, trailOf, type Group } from '@trailgate/runtime';
+import {
+  formatTable,
+  ignoresDumps,
+  oracleTrailOf,
+  TrailFolder,
+  trailOf,
+  type Group,
+} from '@trailgate/runtime';
 import { compareAddresses, type LogAddress } from '@trailgate/trail-format';
 import type { Context } from './context.ts';
 
@@ -15,6 +23,8 @@ interface NeededFile {
 export function neededFiles({ node, groups }: Context, group: Group): NeededFile[] {
   const { restart } = groups.progressOf(group).position;
   if (group.source.kind === 'audit') return auditFrom(node, restart);
+  const path = oracleTrailOf(group);
+  if (path) return hostFilesFrom(new TrailFolder(resolve(node.home, path)), restart);
   const trail = trailOf(group);
   return trail ? trailFrom(node, trail, restart) : [];
 }
@@ -59,6 +69,16 @@ function trailFrom(node: Node, trail: TrailName, from: LogAddress): NeededFile[]
     name: trailFileName(trail, seqno),
     location: seqno < oldest ? 'MISSING' : 'on disk',
   }));
+}
+
+function hostFilesFrom(folder: TrailFolder, from: LogAddress): NeededFile[] {
+  const files = [...folder.files()].filter(([seqno]) => seqno >= from.seqno);
+  return files.flatMap(([seqno, name], index): NeededFile[] => {
+    const expected = (files[index - 1]?.[0] ?? from.seqno - 1) + 1;
+    const here = { name, location: 'on disk' } as const;
+    if (seqno === expected || folder.isOneFile) return [here];
+    return [{ name: folder.nameOf(expected), location: 'MISSING' }, here];
+  });
 }
 
 function numbers(first: number, last: number): number[] {

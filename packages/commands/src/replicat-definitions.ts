@@ -4,6 +4,7 @@ import type { CommandOf } from '@trailgate/params';
 import {
   sourceTrailName,
   hasEnded,
+  oracleTrailOf,
   timestampUs,
   titleOf,
   trailOf,
@@ -58,10 +59,14 @@ function repositions(context: Context, options: Options, current: Group): boolea
 
 function changesTrail(context: Context, options: Options, current: Group): boolean {
   const source = namedSource(context, options);
-  return source !== undefined && trailOf({ source }) !== trailOf(current);
+  return (
+    source !== undefined && [trailOf, oracleTrailOf].some((of) => of({ source }) !== of(current))
+  );
 }
 
-function namedSource({ node }: Context, { EXTTRAIL, LOGTRAIL }: Options): GroupSource | undefined {
+function namedSource({ node }: Context, options: Options): GroupSource | undefined {
+  const { EXTTRAIL, LOGTRAIL, ORACLETRAIL } = options;
+  if (ORACLETRAIL) return { kind: 'oracle', path: ORACLETRAIL.value };
   const named = EXTTRAIL ?? LOGTRAIL;
   if (!named) return undefined;
   const trail = sourceTrailName(node, named.value);
@@ -70,9 +75,9 @@ function namedSource({ node }: Context, { EXTTRAIL, LOGTRAIL }: Options): GroupS
 
 /** A task can become an ordinary group on the same trail, or the reverse. */
 function sourceInPlace(context: Context, options: Options, current: Group): GroupSource {
-  const trail = trailOf(current);
-  if (trail && options.SPECIALRUN && current.source.kind !== 'task')
-    return { kind: 'task', reads: { trail } };
+  const [trail, oracleTrail] = [trailOf(current), oracleTrailOf(current)];
+  if ((trail ?? oracleTrail) && options.SPECIALRUN && current.source.kind !== 'task')
+    return { kind: 'task', reads: { trail, oracleTrail } };
   return namedSource(context, options) ?? current.source;
 }
 
@@ -101,5 +106,9 @@ function currentFile({ groups, runs }: Context, group: Group): number {
 
 function noteOnTrail({ groups }: Context, start: Start): string {
   const trail = trailOf(start);
-  return groups.sourceLog(start)?.end().rba === 0 ? ` Trail ${trail} holds nothing yet.` : '';
+  if (groups.sourceLog(start)?.end().rba !== 0) return '';
+  const hint = trail?.includes('/')
+    ? ' For files of the host from GoldenGate, use ORACLETRAIL.'
+    : '';
+  return ` Trail ${trail} holds nothing yet.${hint}`;
 }

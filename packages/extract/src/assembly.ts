@@ -61,6 +61,7 @@ async function sourceOf(context: Context, outputs: readonly Output[]): Promise<S
     case 'files':
       return sequenceSource(source, context);
     case 'trail':
+    case 'oracle':
     case 'task':
       return pumpSource(await openGroupInput(context), context);
   }

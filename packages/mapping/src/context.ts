@@ -1,5 +1,5 @@
 import type { ByteRange, FileName, Layout, SubvolumeName } from '@trailgate/layouts';
-import type { FileHeader } from '@trailgate/trail-format';
+import type { FileHeader, OracleHeader } from '@trailgate/trail-format';
 import type { QueryShape, QueryText } from './queries/query.ts';
 
 export interface Clock {
@@ -24,7 +24,7 @@ export interface Environment {
   /** How far `clock` is ahead of the one that timed the commits, if that is known. */
   readonly aheadOfSourceUs?: () => number;
   /** A file of the trail that the changes come from, if they come from one. */
-  readonly trailFile?: (seqno: number) => TrailFile;
+  readonly trailFile?: (seqno: number) => TrailFile | OracleHeader;
 }
 
 export interface KeyedLayout {

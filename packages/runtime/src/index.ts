@@ -46,6 +46,7 @@ export * from './link/index.ts';
 export { encryptPassword, logonOf, type Logon } from './logon.ts';
 export * from './mapping-context.ts';
 export { NodeQueries } from './node-queries.ts';
+export * from './oracle/index.ts';
 export * from './output-files/index.ts';
 export * from './parameter-files.ts';
 export * from './program.ts';

@@ -81,7 +81,7 @@ export function layoutsOn(
   };
 }
 
-function readDefinitionsFile(node: Node, file: FileName): TableDefinition[] {
+export function readDefinitionsFile(node: Node, file: FileName): TableDefinition[] {
   const text = readTextFile(node, file);
   if (text !== undefined) return readDefinitions(text, file);
   throw new Fault('no-definitions', `the definitions file ${file} does not exist`, {

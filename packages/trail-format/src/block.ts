@@ -1,9 +1,10 @@
 import { crc32 } from 'node:zlib';
 import { Fault } from '@trailgate/diagnostics';
+import type { RecordDefinition } from './change.ts';
 import type { LogAddress, LogPosition } from './position.ts';
 
 // docs/formats.md describes these bytes.
-const MAGIC = 0x5447424b; // "TGBK"
+export const BLOCK_MAGIC = 0x5447424b; // "TGBK"
 const AT = {
   checksum: 4,
   size: 8,
@@ -35,6 +36,15 @@ export interface Block extends BlockHeader {
   readonly bytes: Buffer;
   /** Where in `bytes` the records of a block that was decrypted start. It fails its checksum now. */
   readonly recordsAt?: number;
+  readonly origin?: Origin;
+}
+
+/** What a block that was translated from another format keeps of that. */
+interface Origin {
+  /** By id. */
+  readonly definitions: readonly RecordDefinition[];
+  /** The place in the other format's file of each offset at which a record starts or ends. */
+  positionAt(offset: number): LogPosition;
 }
 
 /** @param room memory to make it in, if that is large enough */
@@ -42,7 +52,7 @@ export function sealBlock(header: BlockHeader, payload: Uint8Array, room?: Buffe
   const sizeBytes = BLOCK_HEADER_BYTES + payload.length;
   const fits = room !== undefined && room.length >= sizeBytes;
   const bytes = fits ? room.subarray(0, sizeBytes) : Buffer.allocUnsafe(sizeBytes);
-  bytes.writeUInt32BE(MAGIC, 0);
+  bytes.writeUInt32BE(BLOCK_MAGIC, 0);
   bytes.writeUInt32BE(bytes.length, AT.size);
   bytes.writeUInt32BE(KINDS.indexOf(header.kind), AT.kind);
   bytes.writeUInt32BE(header.previous, AT.previous);
@@ -58,7 +68,7 @@ export function sealBlock(header: BlockHeader, payload: Uint8Array, room?: Buffe
 
 /** Reads a block's header, and throws unless every byte of the block is as it was sealed. */
 export function openBlock(bytes: Buffer): Block {
-  if (bytes.length < BLOCK_HEADER_BYTES || bytes.readUInt32BE(0) !== MAGIC) {
+  if (bytes.length < BLOCK_HEADER_BYTES || bytes.readUInt32BE(0) !== BLOCK_MAGIC) {
     throw damaged('no block starts here');
   }
   if (bytes.readUInt32BE(AT.size) !== bytes.length) throw damaged('the block has the wrong length');
@@ -89,7 +99,12 @@ export function payloadOf(block: Block): Buffer {
 
 /** The position `offset` bytes into the block: by default, its end. */
 export function positionIn(block: Block, offset = block.bytes.length): LogPosition {
+  if (block.origin) return block.origin.positionAt(offset);
   return { seqno: block.seqno, rba: block.rba + offset, check: block.checksum };
+}
+
+export function rbaIn({ origin, rba }: Block, offset: number): number {
+  return origin ? origin.positionAt(offset).rba : rba + offset;
 }
 
 /** Whether `block` is the very next one of a log that has been read or written up to `end`. */

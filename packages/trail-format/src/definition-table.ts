@@ -14,7 +14,8 @@ export class DefinitionTable {
 
   /** Loads what `block` relies on, by following its pointers back through its file. */
   async prepareFor(block: Block): Promise<void> {
-    const { seqno } = block;
+    const { seqno, origin } = block;
+    if (origin) return origin.definitions.forEach((each, id) => this.byId.set(id, each));
     const known = this.loaded?.seqno === seqno ? this.loaded.rba : undefined;
     const chain: Block[] = [];
     let link = block;
@@ -35,11 +36,7 @@ export class DefinitionTable {
   }
 
   private load(block: Block): void {
-    const entries = block.kind === 'definitions' ? parseJsonPayload(block) : undefined;
-    if (!Array.isArray(entries) || !entries.every(isEntry)) {
-      throw damaged('a block points to no valid definitions');
-    }
-    for (const { id, definition } of entries) {
+    for (const { id, definition } of definitionsIn(block)) {
       const text = JSON.stringify(definition);
       const interned = this.byText.get(text) ?? definition;
       this.byText.set(text, interned);
@@ -48,7 +45,18 @@ export class DefinitionTable {
   }
 }
 
-function isEntry(entry: unknown): entry is { id: number; definition: RecordDefinition } {
+interface Entry {
+  readonly id: number;
+  readonly definition: RecordDefinition;
+}
+
+export function definitionsIn(block: Block): Entry[] {
+  const entries = block.kind === 'definitions' ? parseJsonPayload(block) : undefined;
+  if (Array.isArray(entries) && entries.every(isEntry)) return entries;
+  throw damaged('a block points to no valid definitions');
+}
+
+function isEntry(entry: unknown): entry is Entry {
   const { id, definition } = (entry ?? {}) as { id?: unknown; definition?: { name?: unknown } };
   return typeof id === 'number' && typeof definition?.name === 'string';
 }

@@ -1,6 +1,7 @@
 export { BlockChain, type ChainOptions } from './block-chain.ts';
 export {
   BLOCK_HEADER_BYTES,
+  BLOCK_MAGIC,
   continues,
   damaged,
   openBlock,
@@ -18,12 +19,19 @@ export {
   type RecordDefinition,
   type TransactionHeader,
 } from './change.ts';
-export { DefinitionTable } from './definition-table.ts';
+export { definitionsIn, DefinitionTable } from './definition-table.ts';
 export { decryptBlock } from './encryption.ts';
 export type * from './file-attributes.ts';
 export { decodeFileHeader, type FileHeader } from './file-header.ts';
-export { FILE_TAGS, fileVerbOf, type FileOperation, type FileVerb } from './file-operation.ts';
-export type { LoadNotice, Notice, NoticeBody } from './notice.ts';
+export {
+  FILE_TAGS,
+  fileVerbOf,
+  readFileOperation,
+  type FileOperation,
+  type FileVerb,
+} from './file-operation.ts';
+export { NOTICE_TAG, readNotice, type LoadNotice, type Notice, type NoticeBody } from './notice.ts';
+export * from './oracle/index.ts';
 export * from './position.ts';
 export { FULL_BLOCK_BYTES, RecordCursor, RecordWriter } from './records.ts';
 export {

@@ -1,5 +1,5 @@
 // The framing that trail and audit records share: a tag, the size of the body, and the body.
-import { BLOCK_HEADER_BYTES, damaged, positionIn, type Block } from './block.ts';
+import { BLOCK_HEADER_BYTES, damaged, positionIn, rbaIn, type Block } from './block.ts';
 import type { LogPosition } from './position.ts';
 
 const RECORD_HEADER_BYTES = 5;
@@ -17,6 +17,10 @@ export class RecordWriter {
   private buffer = Buffer.allocUnsafe(2 * FULL_BLOCK_BYTES);
   private words = wordsOf(this.buffer);
   private length = 0;
+
+  get sizeBytes(): number {
+    return this.length;
+  }
 
   get isEmpty(): boolean {
     return this.length === 0;
@@ -98,7 +102,7 @@ export class RecordCursor {
     this.end =
       block.kind === 'records' ? (block.recordsAt ?? BLOCK_HEADER_BYTES) : block.bytes.length;
     if (from?.seqno !== block.seqno) return;
-    while (block.rba + this.end < from.rba) if (!this.next()) return;
+    while (rbaIn(block, this.end) < from.rba) if (!this.next()) return;
   }
 
   next(): boolean {
@@ -114,7 +118,7 @@ export class RecordCursor {
   }
 
   get rba(): number {
-    return this.block.rba + this.start;
+    return rbaIn(this.block, this.start);
   }
 
   positionBefore(): LogPosition {

@@ -7,7 +7,7 @@ export type Feed = 'audit' | 'load' | 'trail' | 'files' | 'postgres';
 export function feedOf({ group: { source }, statements }: Context): Feed {
   if (statements.some(({ name }) => name === 'SOURCEDB')) return 'postgres';
   // An Extract is a task only under EXTFILESOURCE, whose file holds the blocks of a trail.
-  return source.kind === 'task' ? 'trail' : source.kind;
+  return source.kind === 'task' || source.kind === 'oracle' ? 'trail' : source.kind;
 }
 
 export function isLocal(feed: Feed): boolean {

@@ -99,7 +99,8 @@ function readTable(name: string, body: readonly Line[], faults: FaultLog): Table
   const keyColumns = leafColumns(layout)
     .filter((column) => tree.keys.has(column.field))
     .map((column) => column.name);
-  return { name, layout, keyColumns, syskey: (properties.get('syskey') ?? '0') !== '0' };
+  const syskey = (properties.get('syskey') ?? '0') !== '0';
+  return { name, layout, keyColumns, syskey, columnLines: columns };
 }
 
 /** Rebuilds groups from the levels of a flat list of columns. */

@@ -1,4 +1,5 @@
 import type { Layout } from '../layout.ts';
+import type { ColumnLine } from './column-line.ts';
 
 /** What a definitions file says about one file or table. */
 export interface TableDefinition {
@@ -9,4 +10,6 @@ export interface TableDefinition {
   readonly keyColumns: readonly string[];
   /** Its records are addressed by a key that the system assigns. */
   readonly syskey: boolean;
+  /** Of one that was read from a file: each column as it is listed there. */
+  readonly columnLines?: readonly ColumnLine[];
 }

@@ -12,6 +12,7 @@ import {
   isGuarded,
   isInstalledExit,
   isInOpenFolder,
+  isOpenToRemoteUsers,
   readTextFile,
 } from '@trailgate/runtime';
 
@@ -45,6 +46,11 @@ export function requireConfined(node: Node, command: Command): void {
   if (source?.type === 'FIXED' && !isInOpenFolder(node, source.file)) {
     const remedy = "Name a file in a folder of its own within the node's, such as incoming/feed1.";
     throw outOfBounds(`${source.file} is outside ${node.name}, or among its own files`, remedy);
+  }
+  const trail = 'ORACLETRAIL' in options ? options.ORACLETRAIL?.value : undefined;
+  if (trail !== undefined && !isOpenToRemoteUsers(node, trail)) {
+    const remedy = "Name a trail in a folder of its own within the node's, such as incoming/tr.";
+    throw outOfBounds(`${trail} is outside ${node.name}, or among its own files`, remedy);
   }
   const program = exitNamedBy(command);
   if (program && !isInstalledExit(program)) {

@@ -45,10 +45,16 @@ function lagIn(unitUs: number): Fact {
     };
 }
 
-function ofTrailFile(read: (file: TrailFile, seqno: number) => Value): Fact {
+function ofTrailFile(name: string, read: (file: TrailFile, seqno: number) => Value): Fact {
   return ({ environment: { trailFile } }) => {
     if (!trailFile) throw badMap('only a group that reads a trail has a file header to tell of');
-    return ({ change: { seqno } }) => (seqno === undefined ? null : read(trailFile(seqno), seqno));
+    return ({ change: { seqno } }) => {
+      if (seqno === undefined) return null;
+      const file = trailFile(seqno);
+      if (!('facts' in file)) return read(file, seqno);
+      const fact = file.facts[name] ?? null;
+      return typeof fact === 'bigint' ? Decimal.of(fact) : fact;
+    };
   };
 }
 
@@ -99,7 +105,7 @@ const DETAILED_FACTS: Readonly<Record<string, Facts>> = {
     TRANSACTIONINDICATOR: () => placeInTransaction,
   },
   GGFILEHEADER: Object.fromEntries(
-    Object.entries(HEADER_FACTS).map(([name, read]) => [name, ofTrailFile(read)]),
+    Object.entries(HEADER_FACTS).map(([name, read]) => [name, ofTrailFile(name, read)]),
   ),
 };
 

@@ -73,6 +73,16 @@ export class BlockLog {
     return this.store.blocks.getKeysCount(range);
   }
 
+  /** Where the next block of the same file starts. Neither block is opened, so either may be damaged. */
+  rbaAfter({ seqno, rba }: LogAddress): number | undefined {
+    const [start, end] = [
+      this.keyOf({ seqno, rba: rba + 1 }),
+      this.keyOf({ seqno: seqno + 1, rba: 0 }),
+    ];
+    const [key] = this.store.blocks.getKeys({ start, end, limit: 1 });
+    return key && this.addressOf(key).rba;
+  }
+
   /** `$DATA01.GGSDAT.RT000026 RBA 1203780`. */
   describe({ seqno, rba }: LogAddress): string {
     return `${this.description.name}${String(seqno).padStart(6, '0')} RBA ${rba}`;

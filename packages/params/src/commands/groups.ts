@@ -65,6 +65,7 @@ const extractRules = {
 const replicatOptions = {
   EXTTRAIL: built(trailName),
   LOGTRAIL: built(trailName),
+  ORACLETRAIL: built(text('path')),
   SPECIALRUN: built(flag),
   BEGIN: built(keywordOr(['NOW'], timestamp)),
   EXTSEQNO: built(sequenceNumber),
@@ -75,7 +76,7 @@ const replicatOptions = {
 const replicatRules = {
   aliases,
   exclusive: [
-    ['EXTTRAIL', 'LOGTRAIL', 'SPECIALRUN'],
+    ['EXTTRAIL', 'LOGTRAIL', 'ORACLETRAIL', 'SPECIALRUN'],
     ['BEGIN', 'EXTSEQNO'],
     ['BEGIN', 'EXTRBA'],
   ],
@@ -98,13 +99,12 @@ export const GROUP_COMMANDS = [
     },
   }),
   command('ADD REPLICAT', 'built', {
-    summary:
-      'Creates a Replicat group, which applies an EXTTRAIL or LOGTRAIL, or with SPECIALRUN a task.',
+    summary: 'Creates a Replicat group, which applies a trail, or with SPECIALRUN a task.',
     syntax: {
       group: groupName,
       options: options(replicatOptions, {
         ...replicatRules,
-        needsOneOf: ['EXTTRAIL', 'LOGTRAIL', 'SPECIALRUN'],
+        needsOneOf: ['EXTTRAIL', 'LOGTRAIL', 'ORACLETRAIL', 'SPECIALRUN'],
       }),
     },
   }),

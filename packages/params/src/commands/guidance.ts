@@ -32,6 +32,7 @@ const EXTRACT_OPTIONS = {
 const REPLICAT_OPTIONS = {
   ...ATTRIBUTES,
   EXTTRAIL: 'the trail that it applies',
+  ORACLETRAIL: 'applies a trail from GoldenGate on Windows or UNIX: a file, prefix or folder',
   SPECIALRUN: 'a task, whose parameters name its source',
 };
 const SCOPE = {

@@ -25,7 +25,7 @@ export const OUTPUT_FILE_PARAMETERS = [
   }),
   parameter('EXTFILE', REPLICAT, 'built', {
     summary: 'Names the file that a one-time run reads.',
-    syntax: { file: fileName },
+    syntax: { file: either(HOST_PATH, text('path'), fileName) },
   }),
   parameter('RMTFILE', EXTRACT, 'built', {
     summary:

@@ -13,6 +13,7 @@ import {
   port,
   priority,
   quoted,
+  text,
 } from '../syntax/values.ts';
 import { EXTRACT, parameter, REPLICAT, toggle, variants } from './declaration.ts';
 
@@ -30,6 +31,11 @@ export const TRAIL_PARAMETERS = [
   parameter('EXTTRAIL', REPLICAT, 'built', {
     summary: 'Names the trail that a one-time run reads.',
     syntax: { trail: trailName },
+  }),
+  parameter('ORACLETRAIL', REPLICAT, 'built', {
+    summary:
+      'Names the trail that a one-time run reads, if GoldenGate wrote it on Windows or UNIX.',
+    syntax: { path: text('path') },
   }),
   parameter('RMTHOST', EXTRACT, 'built', {
     summary:

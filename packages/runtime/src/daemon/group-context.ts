@@ -1,6 +1,6 @@
 import { Fault, FaultList } from '@trailgate/diagnostics';
 import { nodeOf, type FileName } from '@trailgate/layouts';
-import { Mapper } from '@trailgate/mapping';
+import { Mapper, type Environment } from '@trailgate/mapping';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { Statement } from '@trailgate/params';
 import { globalsOf } from '../globals.ts';
@@ -13,9 +13,10 @@ import {
   sourceClockOf,
   trailFilesOf,
 } from '../mapping-context.ts';
+import { oracleHeadersOf } from '../oracle/oracle-input.ts';
 import { BAD_PARAMETER_EVENT, loadParameters, type ParameterText } from '../parameter-files.ts';
 import { VERSION } from '../program.ts';
-import { Groups, titleOf, trailOf, type Group } from '../registry/groups.ts';
+import { Groups, oracleTrailOf, titleOf, trailOf, type Group } from '../registry/groups.ts';
 import { extractWithSource } from './extract-tasks.ts';
 import type { Journal } from './journal.ts';
 import { LagStatistics } from './lag-statistics.ts';
@@ -106,13 +107,12 @@ function checkedMapper(
   journal: Journal,
   logon: Logon | undefined,
 ): Mapper {
-  const trail = trailOf(group);
   const mapper = new Mapper(statements, {
     ...hostEnvironment(group.name),
     ...(logon && { userName: logon.user }),
     ...layoutsOn(node),
     ...sourceClockOf(node, group),
-    trailFile: trail && !nodeOf(trail) ? trailFilesOf(node, trail) : undefined,
+    trailFile: headersOf(node, group),
     print: (lines) => journal.print(lines),
     warn: (event, message) => journal.warn(event, message),
   });
@@ -121,6 +121,12 @@ function checkedMapper(
     faultsOfEntries(statements, mapper, group.source.kind === 'files' ? undefined : node),
   );
   return mapper;
+}
+
+function headersOf(node: Node, group: Group): Environment['trailFile'] {
+  const [trail, path] = [trailOf(group), oracleTrailOf(group)];
+  if (path) return oracleHeadersOf(node, path);
+  return trail && !nodeOf(trail) ? trailFilesOf(node, trail) : undefined;
 }
 
 function checkOwner(group: Group, statements: readonly Statement[]): void {

@@ -1,6 +1,7 @@
 import type { Statement } from '@trailgate/params';
+import { oracleTrailBlocks } from '../oracle/oracle-input.ts';
 import { fileTrailBlocks } from '../output-files/index.ts';
-import { trailOf } from '../registry/groups.ts';
+import { oracleTrailOf, trailOf } from '../registry/groups.ts';
 import { decrypting } from '../trail/decryption.ts';
 import { openSourceTrail } from '../trail/source-trail.ts';
 import type { TrailBlocks } from '../trail/trail-reader.ts';
@@ -13,6 +14,8 @@ type Reader = Omit<GroupContext<Kind>, 'statements'> & {
 /** The blocks that a Replicat or a pump reads: a trail's, or for a task an EXTFILE's. */
 export async function openGroupInput(reader: Reader): Promise<TrailBlocks> {
   const { node, group } = reader;
+  const path = oracleTrailOf(group);
+  if (path) return oracleTrailBlocks(path, reader);
   const file = group.source.kind === 'task' ? group.source.reads?.file : undefined;
   if (file) return decrypting(fileTrailBlocks(node, file), reader);
   const trail = trailOf(group);

@@ -32,7 +32,9 @@ export class Period {
     this.endUs = time === 'RUNTIME' ? nowMs() * 1000 : time ? timestampUs(time) : undefined;
     // An ordinary reader of a trail waits to see a later transaction: earlier ones may be on their way.
     const trustsClock =
-      isTask || time === 'RUNTIME' || (source.kind !== 'trail' && end !== undefined);
+      isTask ||
+      time === 'RUNTIME' ||
+      (!['trail', 'oracle'].includes(source.kind) && end !== undefined);
     this.stopsWaitingAtUs = !trustsClock ? Infinity : isGrowing ? (this.endUs ?? 0) : 0;
     if ((this.endUs ?? Infinity) > (this.beginUs ?? -Infinity)) return;
     throw new Fault('empty-span', 'END is not after BEGIN', {

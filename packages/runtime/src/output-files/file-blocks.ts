@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { Fault, placed } from '@trailgate/diagnostics';
 import { nodeOf, type FileName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
@@ -27,7 +28,7 @@ const MISSING_FILE_EVENT = 112;
  * The blocks of an EXTFILE or RMTFILE, or of the numbered files that start with its name. Of one that
  * this node writes, only what is committed; of any other, all.
  */
-export function fileTrailBlocks(node: Node, file: FileName): TrailBlocks {
+export function fileTrailBlocks(node: Node, file: string): TrailBlocks {
   if ((nodeOf(file) ?? node.name) !== node.name) {
     throw new Fault('other-node', `${file} is a file of another node, where only trails are read`, {
       remedy: `Have Extract write it to ${node.name}, or copy it here.`,
@@ -43,6 +44,15 @@ export function fileTrailBlocks(node: Node, file: FileName): TrailBlocks {
   };
 }
 
+/** A path that is not absolute starts at the node's folder. */
+export function pathOfInput(node: Node, file: string): string {
+  return isGuardianName(file) ? node.textPath(file) : resolve(node.home, file);
+}
+
+export function isGuardianName(file: string): file is FileName {
+  return /^[\\$]/.test(file);
+}
+
 class FileBlocks {
   readonly ledger: FileLedger;
   private readonly series: FileSeries;
@@ -53,9 +63,9 @@ class FileBlocks {
 
   constructor(
     node: Node,
-    private readonly name: FileName,
+    private readonly name: string,
   ) {
-    const path = node.textPath(name);
+    const path = pathOfInput(node, name);
     const own = ledgerOf(node, path, name);
     const single = new FileSeries(path, false);
     const isNumbered = single.shown().length === 0 && (own.read()?.state.isNumbered ?? true);

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { didYouMean, Fault } from '@trailgate/diagnostics';
 import {
   nodeOf,
@@ -21,6 +22,7 @@ import {
   type LogPosition,
   type SourcePosition,
 } from '@trailgate/trail-format';
+import { TrailFolder } from '../oracle/trail-folder.ts';
 import { RunHistory } from './run-history.ts';
 import type { TrailBinding } from './trail-binding.ts';
 
@@ -31,6 +33,8 @@ export type GroupSource =
   | SlotSource
   /** `isLog` if it was named as a Logger's. */
   | { readonly kind: 'trail'; readonly trail: TrailName; readonly isLog?: boolean }
+  /** ORACLETRAIL: a path of the host. */
+  | { readonly kind: 'oracle'; readonly path: string }
   /** FILETYPE. `first` is a Guardian name, or a path of the host. */
   | { readonly kind: 'files'; readonly type: SequenceType; readonly first: string }
   /** SOURCEISFILE: the records that the files hold when it runs. */
@@ -50,9 +54,11 @@ export interface SlotSource {
 export type SequenceType = 'ENTRY' | 'ACITLF' | 'ACIPTLF' | 'ACITLFX' | 'ACIPTLFX' | 'FIXED';
 
 export interface TaskInput {
-  /** One of these two. */
+  /** One of these three, but an EXTFILE that GoldenGate wrote is both of the last two. */
   readonly trail?: TrailName | undefined;
-  readonly file?: FileName | undefined;
+  /** A Guardian name, or a path of the host. */
+  readonly file?: string | undefined;
+  readonly oracleTrail?: string | undefined;
   /** RMTTASK: the run of an Extract that fills the trail, and the variables that it sets. */
   readonly sender?: {
     readonly incarnation: number;
@@ -242,6 +248,8 @@ export class Groups {
   describe(group: Pick<Group, 'source'>, at: LogAddress, file?: string): string | undefined {
     const log = this.sourceLog(group);
     if (log) return log.describe(at);
+    const path = oracleTrailOf(group);
+    if (path) return new TrailFolder(resolve(this.node.home, path)).describe(at);
     const { source } = group;
     if (source.kind === 'postgres') return `LSN ${formatLsn(at)}`;
     const trail = trailOf(group);
@@ -288,6 +296,12 @@ export function isTask({ source }: Pick<Group, 'source'>): boolean {
 export function trailOf({ source }: Pick<Group, 'source'>): TrailName | undefined {
   if (source.kind === 'task') return source.reads?.trail;
   return source.kind === 'trail' ? source.trail : undefined;
+}
+
+/** The path of the trail that a group reads, if GoldenGate wrote that on Windows or UNIX. */
+export function oracleTrailOf({ source }: Pick<Group, 'source'>): string | undefined {
+  if (source.kind === 'task') return source.reads?.oracleTrail;
+  return source.kind === 'oracle' ? source.path : undefined;
 }
 
 /** The load that a group has yet to send, if it is at that position. */

@@ -142,6 +142,8 @@ export class TrailReader {
 
   private checkOrder(cursor: RecordCursor): void {
     if ((cursor.tag === TAG.begin) !== this.inTransaction) return;
+    // GoldenGate marks each restart, whether or not it cut a transaction short.
+    if (cursor.tag === TAG.abort && cursor.block.origin) return;
     const place = this.trail.describe(cursor.positionBefore());
     if (this.inTransaction) throw damaged('a transaction begins inside another').at(place);
     throw new Fault('missing-begin', 'this is the middle of a transaction', {

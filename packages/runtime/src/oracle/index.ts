@@ -1,0 +1,3 @@
+export { HostFile } from './host-file.ts';
+export { isOpenToRemoteUsers } from './oracle-input.ts';
+export { TrailFolder } from './trail-folder.ts';
