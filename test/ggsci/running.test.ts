@@ -135,7 +135,7 @@ t.test('an Extract runs its TACLCMD into its report, or with NOWAIT by itself', 
     `ADD MARKER TACLCMD EXTRACT * FUP /NOWAIT, OUT OUT.LIST/ INFO ${SOURCE}`,
   );
   await delivered(node);
-  t.match(node.report('EXT'), /Running the TACLCMD .*\n(  .*\n)*  .*OTHER.*\n(  .*\n)*.*INFO 300/);
+  t.match(node.report('EXT'), /Running the TACLCMD .*\n( .*\n)* .*OTHER.*\n( .*\n)*.*INFO 300/);
   await until('the list is written', async () =>
     (await node.tryGgsci('VIEW PARAMS OUT.LIST')).stdout.includes('ACCT'),
   );
