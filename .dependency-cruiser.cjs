@@ -2,7 +2,7 @@
 const rows = [
   ['cli'],
   ['utilities'],
-  ['manager', 'extract', 'replicat', 'collector', 'logger', 'ggsci'],
+  ['manager', 'extract', 'replicat', 'collector', 'logger', 'syncfile', 'coordinator', 'ggsci'],
   ['commands'],
   ['tacl', 'postgres'],
   ['runtime'],

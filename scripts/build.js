@@ -7,6 +7,7 @@ const programs = {
   ddlgen: 'packages/utilities/src/ddlgen/main.ts',
   defgen: 'packages/utilities/src/defgen/main.ts',
   'gg-collector': 'packages/collector/src/main.ts',
+  'gg-coordinator': 'packages/coordinator/src/main.ts',
   'gg-extract': 'packages/extract/src/main.ts',
   'gg-logger': 'packages/logger/src/main.ts',
   'gg-manager': 'packages/manager/src/main.ts',

@@ -100,7 +100,8 @@ export async function sendToProcess(
     const parsed = parseRequest(request, program, parameterHost(context.node));
     return { lines: [await send(context, run, parsed)] };
   }
-  if (program === 'LOGGER' || program === 'SYNCFILE') return execute(`SEND ${run.id} ${request}`);
+  if (program === 'LOGGER' || program === 'SYNCFILE' || program === 'COORDINATOR')
+    return execute(`SEND ${run.id} ${request}`);
   if (run.id === MANAGER_RUN) return execute(`SEND MANAGER ${request}`);
   throw new Fault('unknown-request', `${name} is a ${program}, which takes no request from here`);
 }

@@ -22,6 +22,13 @@ import {
   startCompanions,
   stopCompanions,
 } from './companions/control.ts';
+import {
+  addCoordinator,
+  alterCoordinators,
+  deleteCoordinators,
+  infoCoordinators,
+  statusOfCoordinators,
+} from './companions/coordinators.ts';
 import { addCompanion, alterCompanions, deleteCompanions } from './companions/definitions.ts';
 import { attributes, lastStart, latestDups, showCompanions } from './companions/displays.ts';
 import type { Context, Operator, Outcome } from './context.ts';
@@ -221,6 +228,16 @@ function execute(
       return statusOfLoggers(context, command);
     case 'SEND LOGGER':
       return sendToLoggers(context, command);
+    case 'ADD COORDINATOR':
+      return addCoordinator(context, command);
+    case 'ALTER COORDINATOR':
+      return alterCoordinators(context, command);
+    case 'DELETE COORDINATOR':
+      return deleteCoordinators(context, command);
+    case 'INFO COORDINATOR':
+      return infoCoordinators(context, command);
+    case 'STATUS COORDINATOR':
+      return statusOfCoordinators(context, command);
     case 'ADD SYNCFILE':
       return addCompanion(context, command);
     case 'ALTER SYNCFILE':
@@ -228,12 +245,16 @@ function execute(
     case 'DELETE SYNCFILE':
       return deleteCompanions(context, command);
     case 'START SYNCFILE':
+    case 'START COORDINATOR':
       return startCompanions(context, command);
     case 'STOP SYNCFILE':
+    case 'STOP COORDINATOR':
       return stopCompanions(context, command);
     case 'KILL SYNCFILE':
+    case 'KILL COORDINATOR':
       return killCompanions(context, command);
     case 'SEND SYNCFILE':
+    case 'SEND COORDINATOR':
       return sendToCompanions(context, command);
     case 'STATUS SYNCFILE':
       return showCompanions(context, command);

@@ -24,6 +24,7 @@ import {
 } from '@trailgate/runtime';
 import { killChild, listChildren, listPorts, listPurgeRules } from './answers.ts';
 import { autostart } from './autostart.ts';
+import { relayClearances } from './clearance-relay.ts';
 import { collectorArguments } from './collector-arguments.ts';
 import { dutiesOf } from './duties.ts';
 import { needsOn } from './housekeeping/remote-readers.ts';
@@ -78,7 +79,8 @@ export class Manager implements Service {
     return linkKey(this.node, name).key;
   }
 
-  serve({ keyName }: Connection): Handlers {
+  serve(connection: Connection): Handlers {
+    const { keyName } = connection;
     const { node, office, supervisor, pool } = this;
     const forSenders: Handlers = {
       'start-collector': (request) => this.startCollector(request, keyName),
@@ -86,6 +88,7 @@ export class Manager implements Service {
     if (keyName !== undefined) return forSenders;
     return {
       ...forSenders,
+      ...relayClearances(node, connection),
       'start-group': ({ group }) => this.startGroup(group),
       refresh: () => this.refresh(),
       'list-children': () => listChildren(office, supervisor),

@@ -1,6 +1,6 @@
 // The commands for the groups that are no Extract or Replicat.
 import { parseFileName } from '@trailgate/layouts';
-import { constant, convert, type Syntax } from '../syntax/combinators.ts';
+import { constant, convert, keywordOr, withText } from '../syntax/combinators.ts';
 import {
   fileName,
   filePattern,
@@ -8,24 +8,25 @@ import {
   groupPattern,
   installedName,
   processName,
+  trailName,
 } from '../syntax/names.ts';
 import { choice, flag, options } from '../syntax/options.ts';
-import { cpu, priority, text } from '../syntax/values.ts';
+import { timestamp } from '../syntax/times.ts';
+import { cpu, integer, matching, priority, text } from '../syntax/values.ts';
 import { command } from './declaration.ts';
 
-const attributes = options(
-  {
-    PARAMS: installedName('file name', 'parameterSubvolume', parseFileName),
-    REPORT: installedName('file name', 'reportSubvolume', parseFileName),
-    PROGRAM: fileName,
-    PROCESS: processName,
-    CPU: cpu,
-    BACKUPCPU: cpu,
-    PRI: priority,
-    DESC: text('description'),
-  },
-  { aliases: { PRIORITY: 'PRI', DESCRIPTION: 'DESC' } },
-);
+const ATTRIBUTES = {
+  PARAMS: installedName('file name', 'parameterSubvolume', parseFileName),
+  REPORT: installedName('file name', 'reportSubvolume', parseFileName),
+  PROGRAM: fileName,
+  PROCESS: processName,
+  CPU: cpu,
+  BACKUPCPU: cpu,
+  PRI: priority,
+  DESC: text('description'),
+};
+const aliases = { PRIORITY: 'PRI', DESCRIPTION: 'DESC' } as const;
+const attributes = options(ATTRIBUTES, { aliases });
 
 const PERIODS = ['REPORT', 'TOTALS', 'DAILY', 'HOURLY', 'RECENT'] as const;
 
@@ -43,14 +44,6 @@ const report = convert(
     files: given.FILE?.value,
   }),
 );
-
-/** With its text, which the process reads again. */
-function withText<T>(syntax: Syntax<T>): Syntax<T & { readonly text: string }> {
-  return {
-    ...syntax,
-    read: (scanner) => ({ text: scanner.peek(/.*/sy) ?? '', ...syntax.read(scanner) }),
-  };
-}
 
 const groups = { program: constant('SYNCFILE'), group: groupPattern };
 
@@ -92,6 +85,77 @@ export const SYNCFILE_COMMANDS = [
     syntax: {
       ...groups,
       request: withText(choice({ STATUS: flag, STOP: flag, REPORT: report, ROLLREPORT: flag })),
+    },
+  }),
+];
+
+const coordinators = { program: constant('COORDINATOR'), group: groupPattern };
+
+const readerStart = {
+  EXTTRAIL: trailName,
+  BEGIN: keywordOr(['NOW'], timestamp),
+  EXTSEQNO: integer('sequence number', 0, 999_999),
+  EXTRBA: integer('relative byte address'),
+};
+
+export const COORDINATOR_COMMANDS = [
+  command('ADD COORDINATOR', 'built', {
+    summary: 'Creates a Coordinator group, which keeps transactions that span nodes together.',
+    syntax: { ...coordinators, group: groupName, options: attributes },
+  }),
+  command('ALTER COORDINATOR', 'built', {
+    summary: "Changes a stopped Coordinator's options, or where one of its Readers starts.",
+    syntax: {
+      ...coordinators,
+      options: options(
+        { ...ATTRIBUTES, ...readerStart },
+        {
+          aliases: { ...aliases, EXTTRAILSOURCE: 'EXTTRAIL' },
+          exclusive: [
+            ['BEGIN', 'EXTSEQNO'],
+            ['BEGIN', 'EXTRBA'],
+          ],
+        },
+      ),
+    },
+  }),
+  command('DELETE COORDINATOR', 'built', {
+    summary: 'Removes stopped Coordinator groups, or only their checkpoint for one trail.',
+    syntax: { ...coordinators, options: options({ EXTTRAIL: trailName, '!': flag }) },
+  }),
+  command('INFO COORDINATOR', 'built', {
+    summary: 'Shows the status, options and checkpoints of Coordinator groups.',
+    syntax: { ...coordinators, options: options({ DETAIL: flag, SHOWCH: flag, PROGRAM: flag }) },
+  }),
+  command('STATUS COORDINATOR', 'built', {
+    summary: 'Shows whether Coordinator groups run, and with DETAIL their checkpoints.',
+    syntax: { ...coordinators, options: options({ DETAIL: flag }) },
+  }),
+  command('START COORDINATOR', 'built', {
+    summary: 'Has Manager start Coordinator groups.',
+    syntax: coordinators,
+  }),
+  command('STOP COORDINATOR', 'built', {
+    summary: 'Stops Coordinator groups. Their Replicats then apply nothing new.',
+    syntax: { ...coordinators, options: options({ '!': flag }) },
+  }),
+  command('KILL COORDINATOR', 'built', {
+    summary: 'Ends Coordinator groups at once, with no restart.',
+    syntax: coordinators,
+  }),
+  command('SEND COORDINATOR', 'built', {
+    summary: 'Puts a request to running Coordinator groups.',
+    syntax: {
+      ...coordinators,
+      request: withText(
+        choice({
+          GETREADERINFO: flag,
+          GETTRANSINFO: flag,
+          FORCECOMMIT: matching('transaction id', /^[\w-]+$/),
+          STATUS: flag,
+          STOP: flag,
+        }),
+      ),
     },
   }),
 ];

@@ -1,7 +1,7 @@
 // The commands for Loggers, and for the programs that feed them.
 import { parseFileName } from '@trailgate/layouts';
 import { OPENERS } from '../parameters/logger.ts';
-import { checked, optional, type Syntax } from '../syntax/combinators.ts';
+import { checked, fields, optional, withText } from '../syntax/combinators.ts';
 import { fileName, filePattern, installedName, processPattern } from '../syntax/names.ts';
 import { flag, inert, options } from '../syntax/options.ts';
 import { count, matching } from '../syntax/values.ts';
@@ -51,14 +51,6 @@ const requestOptions = checked(
   },
 );
 
-/** With its text, which the Logger reads again. */
-function asTyped<T>(syntax: Syntax<T>): Syntax<{ text: string; options: T }> {
-  return {
-    ...syntax,
-    read: (scanner) => ({ text: scanner.peek(/.*/sy) ?? '', options: syntax.read(scanner) }),
-  };
-}
-
 const binding = {
   PARAMS: parameterFile,
   REPORT: installedName('file name', 'reportSubvolume', parseFileName),
@@ -101,7 +93,7 @@ export const LOGGER_COMMANDS = [
   }),
   command('SEND LOGGER', 'built', {
     summary: 'Puts a request to running Loggers.',
-    syntax: { process, message: asTyped(requestOptions) },
+    syntax: { process, message: withText(fields({ options: requestOptions })) },
   }),
   command('BIND PROGRAMS', 'built', {
     summary: 'Has GGSLIB intercept the writes of the programs that you then name, up to GO.',

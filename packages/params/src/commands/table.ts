@@ -1,6 +1,6 @@
 import type { Place } from '@trailgate/diagnostics';
 import { remainingWords } from '../syntax/combinators.ts';
-import { SYNCFILE_COMMANDS } from './companions.ts';
+import { COORDINATOR_COMMANDS, SYNCFILE_COMMANDS } from './companions.ts';
 import { command, type CommandDeclaration } from './declaration.ts';
 import { LAYOUT_COMMANDS, TRAIL_COMMANDS, VIEW_COMMANDS } from './files.ts';
 import { GROUP_COMMANDS } from './groups.ts';
@@ -23,6 +23,7 @@ const DECLARED = {
   Monitoring: MONITORING_COMMANDS,
   Logger: LOGGER_COMMANDS,
   Syncfile: SYNCFILE_COMMANDS,
+  Coordinator: COORDINATOR_COMMANDS,
   Trails: TRAIL_COMMANDS,
   'Remote checkpoints': REMOTE_CHECKPOINT_COMMANDS,
   Audit: AUDIT_COMMANDS,

@@ -119,11 +119,11 @@ export const SYNCFILE_PARAMETERS = [
 ];
 
 export const COORDINATOR_PARAMETERS = [
-  parameter('COORDINATOR', ['coordinator'], 'planned', {
+  parameter('COORDINATOR', ['coordinator'], 'built', {
     summary: 'Names the Coordinator group that this file belongs to.',
     syntax: { group: groupName },
   }),
-  parameter('READER', ['coordinator'], 'planned', {
+  parameter('READER', ['coordinator'], 'built', {
     summary: 'Has a Reader watch a trail for the parts of transactions that span nodes.',
     syntax: {
       options: options({
@@ -136,7 +136,7 @@ export const COORDINATOR_PARAMETERS = [
       }),
     },
   }),
-  parameter('COORDINATOR', REPLICAT, 'planned', {
+  parameter('COORDINATOR', REPLICAT, 'built', {
     summary: 'Holds back a transaction that spans nodes until this Coordinator has all its parts.',
     syntax: {
       process: processName,

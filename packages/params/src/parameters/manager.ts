@@ -1,14 +1,6 @@
 // MGRPARM.
 import { hasWildcard } from '@trailgate/layouts';
-import {
-  constant,
-  either,
-  list,
-  meaning,
-  optional,
-  refused,
-  shownAs,
-} from '../syntax/combinators.ts';
+import { constant, either, list, meaning, optional, shownAs } from '../syntax/combinators.ts';
 import {
   groupPattern,
   HOST_PATH,
@@ -41,12 +33,15 @@ const GROUP_KINDS = {
 } as const;
 const groupKind = shownAs('{EXTRACT | REPLICAT | ER}', meaning(GROUP_KINDS));
 const processKind = shownAs(
-  '{EXTRACT | REPLICAT | ER | LOGGER | SYNCFILE}',
-  either(
-    /COORD(?:INATOR)?\b/iy,
-    refused('starting Coordinator'),
-    meaning({ ...GROUP_KINDS, LOGGER: 'LOGGER', SYNCFILE: 'SYNCFILE', SYNC: 'SYNCFILE' }),
-  ),
+  '{EXTRACT | REPLICAT | ER | LOGGER | SYNCFILE | COORDINATOR}',
+  meaning({
+    ...GROUP_KINDS,
+    LOGGER: 'LOGGER',
+    SYNCFILE: 'SYNCFILE',
+    SYNC: 'SYNCFILE',
+    COORDINATOR: 'COORDINATOR',
+    COORD: 'COORDINATOR',
+  }),
 );
 /** The kind is there if a name follows it. */
 const KIND_AND_NAME = /[A-Z]+\s+(?!ALLPROCESSES\b)[\w$*?\\]/iy;

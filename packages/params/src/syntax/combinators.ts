@@ -67,6 +67,14 @@ export function checked<T>(syntax: Syntax<T>, objection: (value: T) => string | 
   };
 }
 
+/** With all the text that is left, which the process that it is sent to reads again. */
+export function withText<T>(syntax: Syntax<T>): Syntax<T & { readonly text: string }> {
+  return {
+    ...syntax,
+    read: (scanner) => ({ text: scanner.peek(/.*/sy) ?? '', ...syntax.read(scanner) }),
+  };
+}
+
 export function shownAs<T>(usage: string, syntax: Syntax<T>): Syntax<T> {
   return { ...syntax, usage };
 }

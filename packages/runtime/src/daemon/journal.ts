@@ -98,6 +98,10 @@ export const EVENT = {
   loggerStopped: 1009,
   loggerAbended: 1010,
   loggerStarted: 1011,
+  // GoldenGate has none for Coordinator.
+  coordinatorStarted: 1100,
+  coordinatorStopped: 1101,
+  coordinatorAbended: 1102,
   logTrailOpened: 1800,
   logTrailSwitched: 1801,
   loggingDisabled: 1802,
