@@ -291,3 +291,39 @@ t.test(
       t.same((await compared(rig, { memoryBytes })).found, wanted);
   },
 );
+
+t.test('any number of equal records are counted', async (t) => {
+  const heap = (name) => record(name, FIELDS, { kind: 'RELATIVE AUDIT', keys: '' });
+  const many = (count, file) => Array.from({ length: count }, () => open(1, 0, '', file));
+  const replicat = `FORCEUSESYSKEY\n${MAP};`;
+  const rig = await damaged(
+    t,
+    { ddl: heap(SOURCE) + heap(TARGET), replicat },
+    [many(1200, TARGET)],
+    [many(1500, SOURCE)],
+  );
+  t.match((await compared(rig)).targets, [
+    { expected: 1500, actual: 2700, extra: 1200, missing: 0 },
+  ]);
+});
+
+t.test("a pump's node is named with --via", async (t) => {
+  const [source, middle, target] = [await Rig.create(t), await Rig.create(t), await Rig.create(t)];
+  const remote = (trail) => `RMTHOST 127.0.0.1, MGRPORT 7809\nRMTTRAIL $DATA01.GGSDAT.${trail}`;
+  source.write('GGSPARM.FAR', `EXTRACT FAR\n${remote('AA')}\nFILE ${SOURCE};\n`);
+  await source.ggsci('ADD EXTRACT FAR', 'ADD RMTTRAIL $DATA01.GGSDAT.AA, EXTRACT FAR');
+  middle.write('GGSPARM.PUMP', `EXTRACT PUMP\n${remote('BB')}\nFILE ${SOURCE}, WHERE (ID > 2);\n`);
+  await middle.ggsci(
+    'ADD EXTRACT PUMP, EXTTRAILSOURCE $DATA01.GGSDAT.AA',
+    'ADD RMTTRAIL $DATA01.GGSDAT.BB, EXTRACT PUMP',
+  );
+  await target.ggsci('ALTER REPLICAT REP, EXTTRAIL $DATA01.GGSDAT.BB');
+  source.commit(...THREE);
+  await t.rejects(
+    compared(target, { source: source.node }),
+    /no Extract on these nodes writes \S+BB/,
+  );
+  t.same((await compared(target, { source: source.node, via: [middle.node] })).found, [
+    'missing ID=3',
+  ]);
+});

@@ -171,3 +171,22 @@ t.test(
     }
   },
 );
+
+t.test(
+  'changes that the Replicat will pass over, for a load or for BEGIN, count for nothing',
+  async (t) => {
+    const loaded = await Rig.create(t);
+    loaded.commit(open(1), set(1, { BALANCE: 5 }));
+    await loaded.once('extract', `SOURCEISFILE\nEXTFILE $DATA01.OUT.LOAD\nFILE ${SOURCE};`);
+    await loaded.once('replicat', `SPECIALRUN\nEXTFILE $DATA01.OUT.LOAD\n${MAP};`);
+    await loaded.extract();
+    t.same((await repaired(loaded)).found, []);
+
+    const begun = await Rig.create(t);
+    begun.commit(open(1), open(1, 0, '', TARGET));
+    await begun.extract();
+    t.same((await compared(begun)).found, ['extra ID=1'], 'the insert would be a duplicate');
+    await begun.ggsci('ALTER REPLICAT REP, BEGIN 2099-01-01 00:00');
+    t.same((await compared(begun)).found, []);
+  },
+);

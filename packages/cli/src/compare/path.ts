@@ -115,6 +115,6 @@ function writerOf(
     `no Extract on these nodes writes ${trail.name}`,
     claim
       ? `It was written by ${claim.name}. Give that node's folder in --source, or for a pump in --via.`
-      : 'Add the Extract and its trail first.',
+      : "Add one, or if it is a pump, give its node's folder in --via.",
   );
 }
