@@ -12,32 +12,8 @@ import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { parseParameters } from '@trailgate/params';
 import t from 'tap';
-import { TestNode } from './support/nodes.ts';
-import { freePort, scratchFolder } from './support/programs.ts';
-
-const blocksOf = (text, language) =>
-  Array.from(text.matchAll(/^```(\w+)\n([^]*?)^```$/gm)).flatMap(([, marked, body]) =>
-    marked === language ? [body] : [],
-  );
-
-async function runAsPrinted(t, page, homes) {
-  const text = readFileSync(page, 'utf8');
-  const script = blocksOf(text, 'sh')
-    .join('')
-    .replaceAll('7809', await freePort())
-    .replaceAll('7810', await freePort());
-  const cwd = scratchFolder();
-  t.teardown(async () => {
-    for (const home of homes) await new TestNode(join(cwd, home)).killAll();
-    rmSync(cwd, { recursive: true });
-  });
-  const PATH = `${resolve('node_modules/.bin')}:${process.env.PATH}`;
-  const env = { ...process.env, PATH, EXAMPLES: resolve('examples') };
-  const { stdout } = await promisify(execFile)('bash', ['-ec', script], { cwd, env });
-  const shown = blocksOf(text, 'text');
-  t.ok(shown.length > 0);
-  for (const output of shown) t.match(stdout, output);
-}
+import { blocksOf, runAsPrinted } from './support/pages.ts';
+import { scratchFolder } from './support/programs.ts';
 
 t.test('the tutorial runs as printed, and prints what it shows', (t) =>
   runAsPrinted(t, 'docs/tutorial.md', ['ny', 'la']),

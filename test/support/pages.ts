@@ -27,7 +27,7 @@ export async function runAsPrinted(t, page, homes, { ports = {}, programs = unde
     rmSync(cwd, { recursive: true });
   });
   const PATH = [resolve('node_modules/.bin'), programs, process.env.PATH].filter(Boolean).join(':');
-  const env = { ...process.env, PATH };
+  const env = { ...process.env, PATH, EXAMPLES: resolve('examples') };
   const { stdout } = await promisify(execFile)('bash', ['-ec', script], { cwd, env });
   const shown = blocksOf(text, 'text');
   t.ok(shown.length > 0);
