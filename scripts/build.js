@@ -15,6 +15,7 @@ const programs = {
   'gg-session': 'packages/manager/src/remote/session-main.ts',
   'gg-syncfile': 'packages/syncfile/src/main.ts',
   ggsci: 'packages/ggsci/src/main.ts',
+  logdump: 'packages/utilities/src/logdump/main.ts',
   measfls: 'packages/utilities/src/measure/measfls.ts',
   measrpt: 'packages/utilities/src/measure/measrpt.ts',
   nsk: 'packages/utilities/src/nsk/main.ts',

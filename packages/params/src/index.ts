@@ -44,4 +44,5 @@ export type {
   ToggleName,
 } from './statement.ts';
 export * from './toolkit.ts';
+export { parseTimestamp } from './syntax/times.ts';
 export { isTrailPath, parseTrailNameOrPath } from './syntax/trail-paths.ts';

@@ -69,7 +69,7 @@ export const timestamp = shownAs(
   value('date and time', parseTimestamp, DATE_AND_TIME),
 );
 
-function parseTimestamp(text: string): string | undefined {
+export function parseTimestamp(text: string): string | undefined {
   const [, date, hour = '0', minute = '00', second = '00', fraction = ''] =
     TIMESTAMP.exec(text) ?? [];
   // Date turns 30 February into a day of March, and an impossible month into null.

@@ -1,0 +1,120 @@
+import { Fault } from '@trailgate/diagnostics';
+import type { HostFile } from '@trailgate/runtime';
+import {
+  ggsTokensOf,
+  IO_TYPE,
+  loggedAt,
+  notUnderstood,
+  operationOfRecord,
+  transactionOf,
+  type OracleFile,
+  type OracleRecord,
+} from '@trailgate/trail-format';
+import { attempt } from './block-sources.ts';
+import { Bookmarks, damage, partOf, type Entry, type LogFile, type Transaction } from './entry.ts';
+
+/** What a pass knows between two records. */
+interface State {
+  readonly rba: number;
+  readonly transaction?: Transaction | undefined;
+  readonly beforeImage?: OracleRecord | undefined;
+}
+
+/** A file that GoldenGate wrote on Windows or UNIX. */
+export class OracleLogFile implements LogFile {
+  private readonly bookmarks: Bookmarks<State>;
+
+  constructor(
+    private readonly host: HostFile,
+    private readonly file: OracleFile,
+    readonly next: () => LogFile | undefined,
+  ) {
+    this.bookmarks = new Bookmarks({ rba: file.header.sizeBytes });
+  }
+
+  get name(): string {
+    return this.host.name;
+  }
+
+  get sizeBytes(): number {
+    return this.host.sizeBytes;
+  }
+
+  *entriesFrom(from: number): Generator<Entry> {
+    const { file, sizeBytes } = this;
+    if (from === 0) yield this.header();
+    for (let state = this.bookmarks.before(from); state.rba < sizeBytes;) {
+      this.bookmarks.offer(state);
+      const { rba } = state;
+      const record =
+        attempt(() => file.recordAt(rba)) ?? notUnderstood('the file ends inside a record');
+      if (record instanceof Fault) {
+        state = { rba: file.nextSoundAfter(rba) ?? sizeBytes };
+        if (state.rba > from) yield damage(rba, state.rba, record);
+        continue;
+      }
+      if (record.isFirst) state = { rba, transaction: begunBy(record) };
+      if (rba >= from) yield this.entryOf(record, state);
+      const isOver = record.isLast || record.ioType === IO_TYPE.restartAfterAbend;
+      const half = record.isBeforeImage ? record : undefined;
+      state = {
+        rba: rba + record.bytes.length,
+        transaction: isOver ? undefined : state.transaction,
+        beforeImage: record.isData ? half : state.beforeImage,
+      };
+    }
+  }
+
+  private header(): Entry {
+    const { sizeBytes, createdAtUs, facts, others } = this.file.header;
+    const texts = Object.entries(facts).map(([name, fact]) => [name, String(fact)] as const);
+    return {
+      rba: 0,
+      endRba: sizeBytes,
+      op: 'header',
+      data: this.host.read(0, sizeBytes),
+      timeUs: createdAtUs,
+      facts: Object.fromEntries(texts.filter(([name]) => name !== 'SIGNATURE')),
+      details: others,
+    };
+  }
+
+  private entryOf(record: OracleRecord, state: State): Entry {
+    const { rba, bytes, data, ioType, timeUs } = record;
+    const file = this.file.nameOf(record) || undefined;
+    const entry = { rba, endRba: rba + bytes.length, data, ioType, timeUs, file };
+    const found = attempt(() => this.contentOf(record, state));
+    const read = found instanceof Fault ? { refusal: found } : found;
+    if (ioType === IO_TYPE.metadata) return { ...entry, op: 'metadata', ...read };
+    if (!record.isData) {
+      const isAbend = ioType === IO_TYPE.restartAfterAbend;
+      return { ...entry, op: isAbend ? 'abandon' : 'restart' };
+    }
+    return {
+      ...entry,
+      op: record.isBeforeImage ? 'before' : (operationOfRecord(record) ?? 'unknown'),
+      part: partOf(record.isFirst, record.isLast),
+      transaction: state.transaction,
+      logged: loggedAt(record),
+      ...read,
+    };
+  }
+
+  private contentOf(record: OracleRecord, { beforeImage }: State): Partial<Entry> {
+    const { file } = this;
+    if (record.isData) {
+      const earlier = beforeImage && { record: beforeImage, name: file.nameOf(beforeImage) };
+      return { content: file.changeOf(record, earlier), ggsTokens: ggsTokensOf(record) };
+    }
+    if (record.ioType !== IO_TYPE.metadata || record.table === '') return {};
+    const columns = file
+      .tableOf(record)
+      .columns.map(({ name, sqlType, isKey }) => [name, isKey ? `${sqlType}, key` : sqlType]);
+    return { facts: Object.fromEntries(columns) as Entry['facts'] };
+  }
+}
+
+function begunBy(record: OracleRecord): Transaction | undefined {
+  const header = attempt(() => transactionOf(record));
+  return header instanceof Fault ? undefined : { ...header, rba: record.rba };
+}
