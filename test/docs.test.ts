@@ -27,6 +27,14 @@ t.test('the page on remote control runs as printed, and prints what it shows', (
   runAsPrinted(t, 'docs/remote-control.md', ['ny', 'la']),
 );
 
+t.test(
+  'the pages on Syncfile and measuring run as printed, and print what they show',
+  async (t) => {
+    await runAsPrinted(t, 'docs/syncfile.md', ['ny', 'la']);
+    await runAsPrinted(t, 'docs/measuring.md', ['ny']);
+  },
+);
+
 t.test('the page on loading data runs as printed, and prints what it shows', (t) =>
   runAsPrinted(t, 'docs/loading-data.md', ['ny']),
 );

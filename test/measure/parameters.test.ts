@@ -104,6 +104,13 @@ t.test("each of MEASRPT's parameters changes its report", async (t) => {
   await t.rejects(reported('MEASFILES GGSMEAS.MDAX'), /no measurement.*Did you mean/);
 });
 
+t.test('an interval that has only just begun makes no peak', async (t) => {
+  const rig = await Rig.create(t);
+  await measure(rig, ALL_FROM_NOW, `${DAY} 08:00`);
+  rig.commitAt(`${DAY} 09:00`, open(1));
+  t.equal((await report(rig, '', `${DAY} 09:00`)).sizing.peakBytesPerSecond, 1);
+});
+
 t.test('FILE takes the files of now, and WILDCARD those to come too', async (t) => {
   const rig = await Rig.create(t);
   await measure(rig, 'FILE $DATA*.SRC.*\nSTART NOW\nMEASFILES M.NAMED');

@@ -1,5 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import { appendFileSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import {
+  appendFileSync,
+  chmodSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+} from 'node:fs';
+import { crc32 } from 'node:zlib';
 import { makeChange } from '@trailgate/nsk-emulator';
 import { DiskServer } from '@trailgate/tacl';
 import t from 'tap';
@@ -24,6 +32,7 @@ t.test('a copy has the records, keys, SYSKEYs and attributes of its source', asy
   const bytes = randomBytes(2.5 * 2 ** 20);
   rig.writeAt('A.TEXT', bytes);
   rig.writeAt('A.EMPTY', '');
+  chmodSync(rig.path('A.EMPTY'), 0o600);
 
   const report = await rig.dup('A.*, TARGET B.*', 'VERBOSE;');
   t.match(report, 'total=4, excluded=0, modified=4, attempted=4, failed=0');
@@ -38,8 +47,31 @@ t.test('a copy has the records, keys, SYSKEYs and attributes of its source', asy
   rig.commit(open(4, 0, '', '$DATA01.B.LOG'));
   t.same(rig.syskeys('$DATA01.B.LOG'), [0, 2, 3]);
   t.ok(readFileSync(rig.path('B.TEXT')).equals(bytes));
-  t.equal(rig.read('B.EMPTY'), '');
+  t.same([rig.read('B.EMPTY'), statSync(rig.path('B.EMPTY')).mode & 0o777], ['', 0o600]);
   t.notMatch(await rig.dup('A.*, TARGET B.*, ALWAYS'), 'Duplicated $', 'without VERBOSE');
+});
+
+t.test('every type of file is copied record for record, over several parts', async (t) => {
+  const rig = await SyncRig.create(t);
+  const types = { U: 'TYPE U', E: 'TYPE E', R: 'TYPE R', K: 'TYPE K, KEYLEN 0', Q: 'QUEUEFILE' };
+  const { files } = rig.node;
+  for (const [name, type] of Object.entries(types)) {
+    await rig.fup(`CREATE A.${name}, ${type}, REC 4000`);
+    files.step((step) => {
+      const transaction = step.beginDirect();
+      for (let n = 1; n <= 400; n++) transaction.insert(rig.file(`A.${name}`), randomBytes(10 * n));
+      for (let n = 1; n <= 100; n++) transaction.insert(rig.file(`A.${name}`), randomBytes(4000));
+      transaction.commit();
+    });
+  }
+  t.match(await rig.dup('A.*, TARGET B.*'), 'attempted=5, failed=0');
+  const digestOf = (name) =>
+    Array.from(files.scan(rig.file(name))).reduce(
+      (sum, { key, record }) => crc32(record, crc32(key, sum)),
+      0,
+    );
+  for (const name of Object.keys(types))
+    t.equal(digestOf(`B.${name}`), digestOf(`A.${name}`), name);
 });
 
 t.test('CHANGED duplicates after each kind of change, and ALWAYS regardless', async (t) => {

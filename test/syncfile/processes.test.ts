@@ -107,4 +107,7 @@ t.test('files go to another node and come from it, through lost links', async (t
   const times = [ny, la].map((node) => Math.round(statSync(node.path('BANK.TEXT')).mtimeMs));
   t.equal(times[0], times[1]);
   t.match(ny.report('SYN'), /253 .*GGSPARM.TEXT.*one of \\LA's own files/);
+
+  await ny.nsk(['fup', '-c', 'DUP BANK.LEDGER, \\LA.$DATA03.*.*']);
+  t.equal(contents(la, '$DATA03.BANK.LEDGER'), '2500 new', 'FUP DUP reaches it too, for TACLCMD');
 });

@@ -1,7 +1,7 @@
 export { copyFile, parseDuplicateOptions } from './copying/copy-file.ts';
 export { DiskServer } from './copying/disk-server.ts';
 export { Disks } from './copying/disks.ts';
-export type { DuplicateOptions } from './fup/duplicate.ts';
+export type { DuplicateOptions } from './fup/duplicate-options.ts';
 export { FUP } from './fup/fup.ts';
 export { Interpreter, type Utility } from './interpreter.ts';
 export { Session, type Terminal } from './session.ts';

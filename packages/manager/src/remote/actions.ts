@@ -30,6 +30,8 @@ export function actionsOf(node: Node, command: Command): Action[] {
         ...done('STOP', STOPS.test(command.request.kind) ? programs : []),
       ];
     }
+    case 'SEND SYNCFILE':
+      return [named, ...done('STOP', STOPS.test(command.request.kind) ? [named.object] : [])];
     case 'SEND MANAGER': {
       const { request } = command;
       return [
@@ -67,7 +69,12 @@ function programsNamed(node: Node, process: string): string[] {
 
 /** As if the request had been sent to the program by its own kind of SEND. */
 function sentTo(node: Node, program: string, request: string): Action[] {
-  const addressee = { EXTRACT: 'EXTRACT *', REPLICAT: 'REPLICAT *', MANAGER: 'MANAGER' }[program];
+  const addressee = {
+    EXTRACT: 'EXTRACT *',
+    REPLICAT: 'REPLICAT *',
+    SYNCFILE: 'SYNCFILE *',
+    MANAGER: 'MANAGER',
+  }[program];
   const command =
     addressee && parseCommand(`SEND ${addressee}, ${request}`, undefined, parameterHost(node));
   return command ? actionsOf(node, command) : done('SEND', [program]);

@@ -9,6 +9,7 @@ import {
   EXIT_SUBVOLUME,
   globalsOf,
   Groups,
+  everyGroup,
   isGuarded,
   isInstalledExit,
   isInOpenFolder,
@@ -78,7 +79,7 @@ function requireEditable(node: Node, file: FileName): void {
   const name = node.local(file);
   const { parameterSubvolume } = globalsOf(node);
   if (name.startsWith(`${parameterSubvolume}.`)) return;
-  if (new Groups(node).all().some(({ parameterFile }) => parameterFile === name)) return;
+  if (everyGroup(node).some(({ parameterFile }) => parameterFile === name)) return;
   throw outOfBounds(
     `${name} is no parameter file`,
     `Name a group, or a file in ${parameterSubvolume}.`,

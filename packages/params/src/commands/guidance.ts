@@ -131,6 +131,8 @@ export const GUIDANCE: Readonly<Record<string, Guidance>> = {
       NOREPORTDETAIL: 'without them',
     },
   },
+  'ADD SYNCFILE': { examples: ['ADD SYNCFILE SYNCCFG, DESC "configuration files"'] },
+  'SEND SYNCFILE': { examples: ['SEND SYNCFILE SYNCCFG, REPORT DAILY'] },
   CLEANUP: { examples: ['CLEANUP EXTRACT *, SAVE 5'], meanings: { SAVE: 'the runs to keep' } },
   'VIEW GGSEVT': {
     examples: ['VIEW GGSEVT, REPLICAT, ABEND', 'VIEW GGSEVT, ASC, TIME 2026-03-01 08:00'],

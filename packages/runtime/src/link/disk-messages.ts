@@ -6,6 +6,8 @@ import { nothing, whole } from './shapes.ts';
 
 const bytes = v.instance(Buffer);
 const timeMs = v.pipe(v.number(), v.finite(), v.minValue(0));
+/** A text file's permissions on the host. */
+const mode = v.optional(v.pipe(whole, v.maxValue(0o666)));
 const range = v.object({ offset: whole, sizeBytes: whole });
 const extents = v.object({ primaryPages: whole, secondaryPages: whole });
 const keyOrder = v.custom<KeyOrder>((given) => v.is(v.optional(v.array(range)), given));
@@ -67,7 +69,7 @@ export const DISK_MESSAGES = {
   // A text file has no attributes.
   'open-original': {
     request: v.object({ name: v.string() }),
-    reply: v.object({ attributes: v.optional(attributes), modifiedAtMs: timeMs }),
+    reply: v.object({ attributes: v.optional(attributes), mode, modifiedAtMs: timeMs }),
   },
   // A part with no records is the end.
   'read-original': { request: nothing, reply: part },
@@ -75,6 +77,7 @@ export const DISK_MESSAGES = {
     request: v.object({
       name: v.string(),
       attributes: v.optional(attributes),
+      mode,
       ifExists: v.picklist(['NEW', 'OLD', 'PURGE']),
       keepsSecurity: v.boolean(),
     }),

@@ -283,7 +283,7 @@ export class Groups {
   }
 }
 
-export function titleOf(group: Pick<Group, 'program' | 'name'>): string {
+export function titleOf(group: { readonly program: string; readonly name: GroupName }): string {
   return `${group.program} ${group.name}`;
 }
 

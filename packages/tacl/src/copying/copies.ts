@@ -98,7 +98,9 @@ function textCopy(node: Node, order: Order): Copy {
   const draft = join(folder, `.${basename(path)}.${process.pid}.draft`);
   mkdirSync(folder, { recursive: true });
   removeAbandonedDrafts(folder);
-  writeFileSync(draft, '');
+  // Its owner must be able to fill it.
+  const mode = order.keepsSecurity && order.mode !== undefined ? order.mode | 0o600 : undefined;
+  writeFileSync(draft, '', { mode });
   return {
     write: ({ records }) => records.forEach((bytes) => appendFileSync(draft, bytes)),
     finish(modifiedAtMs) {

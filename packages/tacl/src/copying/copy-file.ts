@@ -3,7 +3,7 @@ import type { FileName } from '@trailgate/layouts';
 import type { FileDefinition, Node } from '@trailgate/nsk-emulator';
 import { NO_EFFECT, Passage, Scanner } from '@trailgate/params';
 import type { Reply } from '@trailgate/runtime';
-import { duplicateOptions, type DuplicateOptions } from '../fup/duplicate.ts';
+import { duplicateOptions, type DuplicateOptions } from '../fup/duplicate-options.ts';
 import { alterableOf, settingsOf } from '../fup/settings.ts';
 import type { Disk, Disks } from './disks.ts';
 import { CHANGED_MEANWHILE } from './originals.ts';
@@ -62,10 +62,11 @@ async function transfer(
   to: Disk,
   { source, target, options }: Duplication,
 ): Promise<Copied> {
-  const { attributes, modifiedAtMs } = await from.request('open-original', { name: source });
+  const { attributes, mode, modifiedAtMs } = await from.request('open-original', { name: source });
   await to.request('begin-copy', {
     name: target,
     attributes: attributes && repartitioned(attributes, options),
+    mode,
     ifExists: options.OLD ? 'OLD' : options.PURGE ? 'PURGE' : 'NEW',
     keepsSecurity: options.SAVEALL !== undefined,
   });

@@ -74,9 +74,9 @@ export async function textOriginal(file: TextFile): Promise<Original> {
   // A write in the same tick as the one before would leave no trace in the file's time.
   if (Math.abs(Date.now() - statSync(file.path).mtimeMs) < TICK_MS) await setTimeout(TICK_MS);
   const descriptor = openSync(file.path, 'r');
-  const { mtimeMs, size } = fstatSync(descriptor);
+  const { mtimeMs, size, mode } = fstatSync(descriptor);
   return {
-    heading: { modifiedAtMs: wholeMs(mtimeMs) },
+    heading: { mode: mode & 0o666, modifiedAtMs: wholeMs(mtimeMs) },
     read() {
       const bytes = Buffer.allocUnsafe(Math.min(PART_BYTES, size + 1));
       const length = readSync(descriptor, bytes);

@@ -1,7 +1,13 @@
 // DUP, which copies whole files with their attributes and SYSKEYs.
 import { readFileSync, statSync, unlinkSync, utimesSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
-import { resolveTarget, type FileName } from '@trailgate/layouts';
+import {
+  nodeOf,
+  parseFilePattern,
+  resolveTarget,
+  type FileName,
+  type FilePattern,
+} from '@trailgate/layouts';
 import {
   FileError,
   syskeyOf,
@@ -9,9 +15,11 @@ import {
   type Node,
   type Step,
 } from '@trailgate/nsk-emulator';
-import { flag, inert, options, repeatable, type Options, type Syntax } from '@trailgate/params';
+import { guardianName } from '@trailgate/params';
 import { counted, writeTextFile } from '@trailgate/runtime';
 import { command, type Command } from '../command.ts';
+import { copyFile } from '../copying/copy-file.ts';
+import { Disks } from '../copying/disks.ts';
 import {
   findFile,
   forEachFile,
@@ -23,46 +31,31 @@ import {
   type TextFile,
 } from '../disk-files.ts';
 import type { Session } from '../session.ts';
-import { partitionOption, type Edit } from './setting-options.ts';
+import { duplicateOptions, type DuplicateOptions } from './duplicate-options.ts';
 import { attributesOf, settingsOf } from './settings.ts';
 import { fileSets, purge } from './upkeep.ts';
-
-const FLAGS = {
-  ...{ NEW: flag, OLD: flag, PURGE: flag, KEEP: flag },
-  ...{ SAVEALL: flag, SOURCEDATE: flag, SAVEID: inert(flag) },
-};
-export type DuplicateOptions = Options<typeof FLAGS> & {
-  readonly PART: readonly { readonly value: Edit }[];
-};
-
-export function duplicateOptions(session: Pick<Session, 'node'>): Syntax<DuplicateOptions> {
-  return options(
-    { ...FLAGS, PART: repeatable(partitionOption(session)) },
-    {
-      exclusive: [
-        ['NEW', 'OLD', 'PURGE', 'KEEP'],
-        ['OLD', 'PART'],
-      ],
-    },
-  );
-}
 
 export function duplicateCommand(session: Session): Command {
   const { node } = session;
   const given = duplicateOptions(session);
+  const target = guardianName('file set', (text) => parseFilePattern(text, session.volume));
   return command(
     'DUP',
     {
-      summary: 'Makes copies of whole files. A * keeps that part of the old name.',
+      summary:
+        'Makes copies of whole files, here or on another node. A * keeps that part of the old name.',
       example: 'DUP $DATA01.BANK.*, $DATA02.SAVED.*, PURGE, SAVEALL',
-      syntax: { sets: fileSets(session), target: session.fileSet, given },
+      syntax: { sets: fileSets(session), target, given },
       writes: true,
     },
     ({ sets, target, given }) => {
       const sources = selectFiles(node, sets);
+      if ((nodeOf(target) ?? node.name) !== node.name) {
+        return duplicateAfar(session, sources, target, given);
+      }
       const taken = new Set(sources.map(({ name }) => name));
-      forEachFile(session, sources, (file) => {
-        const name = resolveTarget(target, file.name);
+      return forEachFile(session, sources, (file) => {
+        const name = resolveTarget(node.local(target), file.name);
         if (taken.has(name)) {
           throw new FileError(
             12,
@@ -75,6 +68,34 @@ export function duplicateCommand(session: Session): Command {
       });
     },
   );
+}
+
+/** It ends at the first file that fails. */
+async function duplicateAfar(
+  session: Session,
+  sources: readonly DiskFile[],
+  targets: FilePattern,
+  options: DuplicateOptions,
+): Promise<void> {
+  if (sources.length === 0) return session.print('No file matches.');
+  const taken = new Set<FileName>();
+  const disks = new Disks(session.node, new AbortController().signal);
+  try {
+    for (const { name: source } of sources) {
+      const target = resolveTarget(targets, source);
+      if (taken.has(target)) throw new FileError(12, target, 'This DUP has written it already.');
+      taken.add(target);
+      const disk = await disks.of(target);
+      if (options.KEEP && (await disk.request('list-files', { set: target })).files.length > 0) {
+        session.print(`Kept ${target}.`);
+      } else {
+        await copyFile(disks, { source, target, options });
+        session.print(`Duplicated ${source} to ${target}.`);
+      }
+    }
+  } finally {
+    disks.close();
+  }
 }
 
 function duplicate(

@@ -154,14 +154,16 @@ function withPreamble(entries: readonly Entry[]): Activity {
 
 function bandwidthOf(
   intervals: readonly Interval[],
-  { fromMs, toMs }: ReportPeriod,
+  { fromMs, toMs, intervalMs }: ReportPeriod,
 ): Pick<Report['sizing'], 'meanBytesPerSecond' | 'peakBytesPerSecond' | 'peakStart'> {
-  const rateOf = ({ promptBytes, seconds }: Interval): number => promptBytes / seconds;
-  const peak = greatest(intervals, rateOf);
+  const peak = greatest(intervals, ({ promptBytes }) => promptBytes);
   const bytes = intervals.reduce((sum, { promptBytes }) => sum + promptBytes, 0);
+  const meanBytesPerSecond = Math.ceil((bytes * 1000) / (toMs - fromMs));
+  // Over a whole interval: the last may be so short that one commit would pass for a flood.
+  const peakRate = Math.ceil(((peak?.promptBytes ?? 0) * 1000) / intervalMs);
   return {
-    meanBytesPerSecond: Math.ceil((bytes * 1000) / (toMs - fromMs)),
-    peakBytesPerSecond: peak ? Math.ceil(rateOf(peak)) : 0,
+    meanBytesPerSecond,
+    peakBytesPerSecond: Math.max(peakRate, meanBytesPerSecond),
     peakStart: peak?.start,
   };
 }

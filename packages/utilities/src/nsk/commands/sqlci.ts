@@ -1,9 +1,12 @@
 import { once } from 'node:events';
 import { Fault } from '@trailgate/diagnostics';
+import { parseFileName } from '@trailgate/layouts';
 import { Node, Sqlci } from '@trailgate/nsk-emulator';
 import { COMMAND_OPTION, commandInput, homeOf } from '@trailgate/runtime';
 import { converseInSql } from '@trailgate/tacl';
 import type { NskCommand } from '../command.ts';
+
+const SQLCI = parseFileName('$SYSTEM.SYSTEM.SQLCI');
 
 export const sqlciCommand: NskCommand = (nsk) =>
   nsk.command(
@@ -16,12 +19,15 @@ export const sqlciCommand: NskCommand = (nsk) =>
         .example("$0 sqlci --home ny -c 'SELECT * FROM $DATA01.BANK.ACCOUNT'", '')
         .example('$0 sqlci --home ny < schema.sql', ''),
     async ({ c: commands, ...flags }) => {
-      const sqlci = new Sqlci(new Node(homeOf(flags), ['files']), {
+      const node = new Node(homeOf(flags), ['files']);
+      const sqlci = new Sqlci(node, {
         write: (text) => process.stdout.write(text) || once(process.stdout, 'drain'),
         note: (message) => console.error(`nsk: ${message}`),
       });
       try {
-        await (commands ? runCommands(sqlci, commands) : runInput(sqlci));
+        await node.runAs({ program: SQLCI }, () =>
+          commands ? runCommands(sqlci, commands) : runInput(sqlci),
+        );
       } catch (error) {
         if (!(error instanceof Fault)) throw error;
         console.error(`nsk: ${error.message}`);
