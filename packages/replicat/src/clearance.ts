@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import { advised, Fault } from '@trailgate/diagnostics';
+import { Fault } from '@trailgate/diagnostics';
 import { nodeOf, withNode, withoutNode } from '@trailgate/layouts';
 import {
   askOrClose,
@@ -78,7 +78,8 @@ export class Clearance {
           journal.warn(error.details.event, `${error.message} Trying again.`);
         lostAtMs ??= nowMs();
         if (nowMs() - lostAtMs >= patienceMs) {
-          throw advised(error, `MAXRETRIES has run out: start ${process}, and then this group.`);
+          const remedy = `MAXRETRIES has run out: start ${process}, and then this group.`;
+ throw new Fault('no-coordinator', error.problem, { ...error.details, remedy });
         }
         this.waitsFor = error.problem;
         await setTimeout(LOOK_MS);
