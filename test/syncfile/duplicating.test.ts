@@ -9,8 +9,11 @@ import {
 } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { makeChange } from '@trailgate/nsk-emulator';
+import { parseCommand } from '@trailgate/params';
 import { DiskServer } from '@trailgate/tacl';
 import t from 'tap';
+import { serveDisk } from '../../packages/collector/src/disk-service.ts';
+import { actionsOf } from '../../packages/manager/src/remote/actions.ts';
 import { ChangeParser } from '../../packages/utilities/src/nsk/change-parser.ts';
 import { close, open, record, set } from '../support/rig.ts';
 import { SyncRig, unaudited } from '../support/sync-rig.ts';
@@ -287,6 +290,21 @@ t.test("no name leads to a node's keys or rules, nor another node's outside it",
   }
   const listed = disk['list-files']({ set: '$*.*.*' }).files.map(({ name }) => name);
   t.same(listed, ['$DATA01.B.NOTES', '$DATA01.GGS.NOTES']);
+});
+
+t.test("a key of ENCKEYS does not give a node's files", async (t) => {
+  const { node } = await SyncRig.create(t);
+  const visit = { node, closed: new Promise(() => {}), opened() {} };
+  const list = (keyName) => serveDisk(visit, keyName)['list-files']({ set: '$*.*.*' });
+  t.same(list(undefined), { files: [] });
+  t.throws(() => list('WAN'), /the key WAN does not give the files/);
+});
+
+t.test('to CMDSEC a SEND that stops Syncfile is a STOP', async (t) => {
+  const { node } = await SyncRig.create(t);
+  const verbsOf = (line) => actionsOf(node, parseCommand(line)).map(({ verb }) => verb);
+  t.same(verbsOf('SEND SYNCFILE SYN, STOP'), ['SEND', 'STOP']);
+  t.same(verbsOf('SEND SYNCFILE SYN, STATUS'), ['SEND']);
 });
 
 t.test('the groups of every program share names, reports and process names', async (t) => {

@@ -69,6 +69,18 @@ t.test('a DUP runs once for several events, under its NAME or its number', async
   t.notMatch(await rig.check(), 'ID_2');
 });
 
+t.test('CHECKINTERVAL sets how soon an event is acted on', async (t) => {
+  const runsInTwoMinutes = async (more) => {
+    const rig = await begun(t, 'EVERY 10 SECONDS', more);
+    const endMs = rig.nowMs + 120_000;
+    await rig.service.syncfile.run(async (delayMs) => {
+      if ((rig.nowMs += delayMs) >= endMs) rig.life.stop('soon');
+    });
+    return rig.report.match(/duplicated 1 file/g).length;
+  };
+  t.same([await runsInTwoMinutes(''), await runsInTwoMinutes('CHECKINTERVAL 20 SECONDS;')], [2, 6]);
+});
+
 t.test('REPORTROLLOVER ages the report, and TRACE notes each step', async (t) => {
   const rig = await begun(t, 'EVERY 1 HOUR', 'REPORTROLLOVER AT 12:00\nTRACE');
   t.match(await rig.check(), /Looking for events[^]*Duplicating \$DATA01.A.ONE to/);

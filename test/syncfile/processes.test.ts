@@ -1,4 +1,5 @@
 import { readdirSync, statSync } from 'node:fs';
+import { getPriority } from 'node:os';
 import { dirname } from 'node:path';
 import { parseFileName } from '@trailgate/layouts';
 import { kill } from '@trailgate/nsk-emulator';
@@ -29,7 +30,7 @@ t.test('a kill at any point leaves the target whole, and the next run finishes',
   await ny.apply([insert('$DATA01.B.LEDGER', { ID: 1, NOTE: 'old' })]);
   ny.write('BANK.TEXT', 'new');
   ny.write('B.TEXT', 'old');
-  await ny.ggsci('ADD SYNCFILE SYN');
+  await ny.ggsci('ADD SYNCFILE SYN, PRI 1, PROCESS $SYN');
   const dup = (set) => `EVENT E, EVERY 1 DAY;\nDUP ${set}, TARGET B.*, ALWAYS, EVENT E;`;
   const kills = [
     ['BANK.LEDGER', 'copy-after-part:2'],
@@ -54,12 +55,13 @@ t.test('a kill at any point leaves the target whole, and the next run finishes',
   const processOf = () => ny.running('SYNCFILE SYN')[0]?.process;
   const first = processOf();
   t.has((await ny.info('INFO ALL')).at(-1), { program: 'SYNCFILE', group: 'SYN', pid: first.pid });
+  t.equal(getPriority(first.pid), 19);
   kill(first);
   await until('Manager restarts it', () => (processOf() ?? first).pid !== first.pid);
   t.match((await ny.tryGgsci('DELETE SYNCFILE SYN')).stderr, 'First give STOP SYNCFILE SYN');
   t.match(
     await ny.ggsci(
-      ...['SEND SYNCFILE SYN, STATUS', 'SEND SYNCFILE SYN, ROLLREPORT', 'KILL SYNCFILE SYN'],
+      ...['SEND PROCESS $SYN STATUS', 'SEND SYNCFILE SYN, ROLLREPORT', 'KILL SYNCFILE SYN'],
       ...['STATUS SYNCFILE *', 'START SYNCFILE SYN', 'STOP SYNCFILE SYN', 'VIEW REPORT SYN'],
     ),
     /waiting for its next event[^]*SYN0[^]*killed[^]*STOPPED[^]*INFO 360[^]*INFO 361/,
@@ -101,7 +103,7 @@ t.test('files go to another node and come from it, through lost links', async (t
   );
   await ny.ggsci('START SYNCFILE SYN');
   await until('all have run', () => ny.report('SYN').includes('DUP RULES had errors'));
-  await ny.ggsci('STOP SYNCFILE SYN');
+  await ny.ggsci('SEND SYNCFILE SYN, STOP');
   t.same([contents(la, LEDGER), la.read('BANK.TEXT')], ['2500 new', 'from NY']);
   t.equal(ny.read('$DATA02.CFG.TEXT'), 'from LA');
   const times = [ny, la].map((node) => Math.round(statSync(node.path('BANK.TEXT')).mtimeMs));

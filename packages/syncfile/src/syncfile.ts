@@ -27,12 +27,12 @@ export class Syncfile {
     return waiting ? `waiting to try ${waiting.name} again` : 'waiting for its next event';
   }
 
-  async run(): Promise<void> {
+  async run(pause = pauseFor): Promise<void> {
     const { stopping: signal, settings } = this.context;
     const delayMs = Math.min(settings.checkIntervalMs, LONGEST_TIMER_MS);
     while (!signal.aborted) {
       await this.check();
-      await setTimeout(delayMs, undefined, { signal }).catch(() => undefined);
+      await pause(delayMs, signal);
     }
   }
 
@@ -111,6 +111,10 @@ export class Syncfile {
       journal.warn(EVENT.dupSetFailed, trouble);
     }
   }
+}
+
+function pauseFor(delayMs: number, signal: AbortSignal): Promise<void> {
+  return setTimeout(delayMs, undefined, { signal }).catch(() => undefined);
 }
 
 function keyOf({ name, source, target }: Dup, event = ''): string {

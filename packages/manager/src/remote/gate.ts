@@ -8,7 +8,6 @@ import {
   CMDSEC,
   EXIT_SUBVOLUME,
   globalsOf,
-  Groups,
   everyGroup,
   isGuarded,
   isInstalledExit,
