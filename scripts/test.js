@@ -9,6 +9,8 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 
 const FILE_TIMEOUT_SECONDS = 600;
+/** A test spends much of its time waiting for a flush or another process. */
+const FILES_A_CORE = 2;
 
 process.chdir(join(import.meta.dirname, '..'));
 
@@ -48,6 +50,7 @@ async function runFile(file) {
       format: 'esm',
       target: 'node20',
       sourcemap: 'inline',
+      sourcesContent: false,
       logLevel: 'silent',
       plugins: [librariesStayOutside],
     });
@@ -86,7 +89,7 @@ async function runAndReport(file) {
 const queue = findTestFiles(process.argv.slice(2));
 if (queue.length === 0) throw new Error('no test file matches');
 await Promise.all(
-  Array.from({ length: availableParallelism() }, async () => {
+  Array.from({ length: FILES_A_CORE * availableParallelism() }, async () => {
     for (let file = queue.shift(); file; file = queue.shift()) await runAndReport(file);
   }),
 );
