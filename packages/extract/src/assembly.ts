@@ -38,7 +38,10 @@ export async function assembleExtract(context: Context): Promise<Extract | strin
     outputOf(each, context, selections, exit),
   );
   const operations = outputs.map(({ options }) => options.operations);
-  const spanned = new MarkerNews(withSpan(await sourceOf(context, outputs), context), context);
+  const spanned = new MarkerNews(
+    withSpan(await sourceOf(context, outputs, exit), context),
+    context,
+  );
   const source = new PausingSource(withHeartbeat(spanned, context), operations, watch);
   const extract = new Extract(selections.attending(source), outputs, remotes, context, exit);
   if (context.checksOnly) return PARAMETERS_CHECKED;
@@ -47,7 +50,11 @@ export async function assembleExtract(context: Context): Promise<Extract | strin
   return extract;
 }
 
-async function sourceOf(context: Context, outputs: readonly Output[]): Promise<Source> {
+async function sourceOf(
+  context: Context,
+  outputs: readonly Output[],
+  exit: GroupExit | undefined,
+): Promise<Source> {
   const { source } = context.group;
   switch (source.kind) {
     case 'audit':
@@ -59,7 +66,7 @@ async function sourceOf(context: Context, outputs: readonly Output[]): Promise<S
     case 'postgres':
       return postgresSource(source, context, outputs);
     case 'files':
-      return sequenceSource(source, context);
+      return sequenceSource(source, context, exit);
     case 'trail':
     case 'oracle':
     case 'task':

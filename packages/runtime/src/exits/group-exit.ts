@@ -83,6 +83,12 @@ export class GroupExit {
     return this.notify('checkpoint');
   }
 
+  async fileClosed(sourceFile: string): Promise<void> {
+    const { caller } = this;
+    const result = await caller.call('fileClose', { ...caller.common, sourceFile });
+    if (result === 'stop') this.ending = caller.stop('fileClose');
+  }
+
   /** The records that the exit makes of an offer. Each is asked for once the last has been taken. */
   async *process(offer: Offer): AsyncGenerator<Change> {
     const { caller, files } = this;

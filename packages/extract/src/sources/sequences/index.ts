@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { parseFileName } from '@trailgate/layouts';
+import type { GroupExit } from '@trailgate/runtime';
 import type { Context } from '../../context.ts';
 import { refusal } from '../../refusal.ts';
 import type { Source } from '../source.ts';
@@ -19,7 +20,11 @@ export { marksOf } from './marks.ts';
 export { refuseSequenceParameters } from './settings.ts';
 
 /** FILETYPE: entry-sequenced files of the node, or files of fixed records on the host. */
-export function sequenceSource(sequence: Sequence, context: Context): Source {
+export function sequenceSource(
+  sequence: Sequence,
+  context: Context,
+  exit: GroupExit | undefined,
+): Source {
   const { node, group, journal, statements } = context;
   const warned = new Set<string>();
   const warnOnce = (news: string): void => {
@@ -38,7 +43,7 @@ export function sequenceSource(sequence: Sequence, context: Context): Source {
   const shared = { sequence, settings, shelf, warnOnce };
   const surveyor = new Surveyor({ ...shared, group, membership });
   const reader = new FileReader(context, settings, warnOnce);
-  return new SequenceSource({ ...shared, surveyor, reader }, context);
+  return new SequenceSource({ ...shared, surveyor, reader, exit }, context);
 }
 
 function folderOf({ first }: Sequence, { group }: Context): string {

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { EVENT } from '@trailgate/runtime';
+import { EVENT, type GroupExit } from '@trailgate/runtime';
 import { compareAddresses, type LogAddress, type SourcePosition } from '@trailgate/trail-format';
 import type { Context } from '../../context.ts';
 import type { Reading } from '../source-stage.ts';
@@ -12,6 +12,7 @@ import type { Shelf } from './shelf.ts';
 import { hasUnread, type Survey, type Surveyor } from './surveyor.ts';
 
 interface Parts {
+  readonly exit: GroupExit | undefined;
   readonly sequence: Sequence;
   readonly settings: Settings;
   readonly shelf: Shelf;
@@ -78,7 +79,7 @@ export class SequenceSource implements Source {
   }
 
   private async *captures(signal: AbortSignal): AsyncGenerator<Capture> {
-    const { shelf, surveyor, sequence } = this.parts;
+    const { shelf, surveyor, sequence, exit } = this.parts;
     yield* this.catchUp(this.waypoints.splice(0));
     let standing: Standing | undefined;
     while (!(standing = this.resumption(this.position))) {
@@ -88,7 +89,9 @@ export class SequenceSource implements Source {
     }
     for (;;) {
       const survey = await surveyor.survey(standing.marks, this.storedSeqno);
-      this.turnTo(survey.current.file.name);
+      const { name } = survey.current.file;
+      if (this.openName && this.openName !== name) await exit?.fileClosed(this.openName);
+      this.turnTo(name);
       const from: number = standing.from;
       const read: Marks | undefined = yield* this.readOn(survey, from);
       standing = { marks: read ?? survey.marks, from };
