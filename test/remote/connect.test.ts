@@ -190,6 +190,7 @@ t.test('CMDSEC knows a command that goes by way of a marker, a process or Manage
     [`SEND PROCESS ${name}, BREAK`, 'denies STOP REPLICAT'],
     [`SEND PROCESS ${name}, STATUS`, 'Delivered through'],
     [`SEND MANAGER KILL ${name}`, 'denies KILL REPLICAT'],
+    [`SEND PROCESS $GGMGR, KILL ${name}`, 'denies KILL REPLICAT'],
     ['ADD MARKER TACLCMD REPLICAT * FUP INFO *', 'denies ADD TACLCMD'],
     ['ADD MARKER GROUPCMD REPLICAT * CLOSEFILES', 'MARKER added'],
   ]) {
