@@ -245,6 +245,39 @@ t.test('damage is named, and every sound block after it is found', async (t) => 
   t.match((await logdump(undefined, path).dump()).changes[0], { refused: /definition .* is lost/ });
 });
 
+t.test(
+  "damage in a node's store is passed too, in a file's header or among its records",
+  async (t) => {
+    const rig = await Rig.create(t);
+    for (const id of [1, 2, 3]) await rig.deliver(open(id));
+    await rig.ggsci('ALTER EXTRACT EXT, ETROLLOVER');
+    await rig.deliver(open(4));
+    const { log } = rig.node.trail(TRAIL);
+    const blocks = log.read(LOG_START);
+    const spoiled = [
+      blocks.filter(({ kind }) => kind === 'records')[1],
+      blocks.find((b) => b.seqno > 0),
+    ];
+    log.restore(
+      spoiled.map((block) => ({ ...block, bytes: Buffer.from(block.bytes).fill(0xff, 45, 50) })),
+    );
+    const { dump, shown } = logdump(rig.node, FIRST);
+    const { changes, complaints } = await dump();
+    t.same(
+      changes.map(({ values }) => values.ID),
+      ['1', '3'],
+    );
+    t.match(complaints, `${FIRST} RBA ${spoiled[0].rba}: the block fails its checksum`);
+    t.same(await shown('NT', 'SFT INSERT'), ['insert 4']);
+  },
+);
+
+t.test('an EXTFILE is read by its name', async (t) => {
+  await rig.once('extract', `SOURCEISFILE\nEXTFILE $DATA01.OUT.DAY1\nFILE ${SOURCE};`);
+  const { shown } = logdump(rig.node, '$DATA01.OUT.DAY1');
+  t.same(await shown('FILTER RECTYPE INSERT', 'N 9'), ['insert 1', 'insert 3', 'insert 4']);
+});
+
 t.test('DECRYPT opens encrypted blocks, and SAVE keeps them secret', async (t) => {
   const rig = await Rig.create(t);
   rig.write('GGS.ENCKEYS', 'K1 0x00112233445566778899aabbccddeeff\n');
@@ -338,6 +371,9 @@ t.test('a trail from GoldenGate is read past what is not understood, and saved',
     `SPECIALRUN\nEXTFILE ${scratch('ora')}\nMAP BANK.*, TARGET ${TARGET};`,
   );
   t.same(rig.rows(), ['1,0.01,X', '2,0.00,X']);
+  const update = await logdump(undefined, scratch('ora')).say('SFT UPDATE');
+  t.match(update, 'BALANCE = 0.01, was 2.50\n  OWNER   = unchanged, "X"', 'as a row of a database');
+  t.match(await say(`SAVE ${path} !`), 'is the file that is being read');
 
   const random = seededRandom(5);
   const sound = readFileSync(path);

@@ -117,6 +117,11 @@ export class RecordCursor {
     return true;
   }
 
+  /** Whether any of the record's body is still unread. */
+  get hasMore(): boolean {
+    return this.at < this.end;
+  }
+
   get rba(): number {
     return rbaIn(this.block, this.start);
   }

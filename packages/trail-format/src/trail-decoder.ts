@@ -96,13 +96,12 @@ export class TrailDecoder {
 
 /** The transaction whose first record the cursor is on. */
 export function readBegin(cursor: RecordCursor): TrailTransaction {
-  const isPart = cursor.positionAfter().rba - cursor.rba > 29;
   return {
     id: cursor.u64(),
     committedAtUs: cursor.u64(),
     commit: { seqno: cursor.u32(), rba: cursor.u32() },
     start: cursor.positionBefore(),
-    ...(isPart && { network: networkPartIn(cursor.sized()) }),
+    ...(cursor.hasMore && { network: networkPartIn(cursor.sized()) }),
   };
 }
 

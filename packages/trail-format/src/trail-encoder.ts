@@ -36,15 +36,7 @@ export class TrailEncoder {
   }
 
   begin(transaction: TransactionHeader): void {
-    const { id, committedAtUs, commit, network } = transaction;
-    const part = network && Buffer.from(JSON.stringify(network));
-    const writer = this.writerFor(transaction)
-      .start(TAG.begin, part ? 28 + part.length : 24)
-      .u64(id)
-      .u64(committedAtUs)
-      .u32(commit.seqno)
-      .u32(commit.rba);
-    if (part) writer.sized(part);
+    writeBegin(this.writerFor(transaction), transaction);
   }
 
   change(transaction: TransactionHeader, change: Change): void {
@@ -138,4 +130,12 @@ export class TrailEncoder {
     if (missing.length === 0) return undefined;
     return Buffer.from(`[${missing.map(({ json }) => json).join(',')}]`);
   }
+}
+
+export function writeBegin(writer: RecordWriter, transaction: TransactionHeader): void {
+  const { id, committedAtUs, commit, network } = transaction;
+  const part = network && Buffer.from(JSON.stringify(network));
+  writer.start(TAG.begin, part ? 28 + part.length : 24);
+  writer.u64(id).u64(committedAtUs).u32(commit.seqno).u32(commit.rba);
+  if (part) writer.sized(part);
 }

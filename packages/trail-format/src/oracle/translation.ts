@@ -3,6 +3,7 @@ import { TAG, writeEdit, type Change, type RecordDefinition } from '../change.ts
 import { writeFileOperation, type FileOperation } from '../file-operation.ts';
 import type { LogPosition } from '../position.ts';
 import { RecordWriter } from '../records.ts';
+import { writeBegin } from '../trail-encoder.ts';
 import { transactionOf } from './changes.ts';
 import { IO_TYPE, type OracleRecord } from './record.ts';
 import { TOKEN_HEAD_BYTES } from './tokens.ts';
@@ -35,11 +36,7 @@ export class Translation {
     const begun = record.isFirst ? transactionOf(record) : undefined;
     const before = this.end;
     const after = { seqno: before.seqno, rba: record.rba + record.bytes.length, check };
-    if (begun) {
-      const { id, committedAtUs, commit } = begun;
-      const writer = this.writerAt(before).start(TAG.begin, 24);
-      writer.u64(id).u64(committedAtUs).u32(commit.seqno).u32(commit.rba);
-    }
+    if (begun) writeBegin(this.writerAt(before), begun);
     if (change) this.write(this.writerAt(before), change);
     // A commit needs an address of its own within the record: that of its last token.
     const trailer = { ...after, rba: after.rba - TOKEN_HEAD_BYTES };

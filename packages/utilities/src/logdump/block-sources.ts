@@ -30,7 +30,13 @@ export function storedBlocks(node: Node, trail: TrailName, seqno: number): Block
   return {
     name: trailFileName(trail, seqno),
     get sizeBytes() {
-      return log.sizeOfFile(seqno);
+      const sizeBytes = attempt(() => log.sizeOfFile(seqno));
+      if (!(sizeBytes instanceof Fault)) return sizeBytes;
+      // The next file's header would say, were it sound.
+      let rba = 0;
+      for (let next; (next = candidateAfter(rba)) !== undefined;) rba = next;
+      const last = attempt(() => log.blockAt({ seqno, rba }));
+      return rba + (last instanceof Fault ? BLOCK_HEADER_BYTES : last.bytes.length);
     },
     blockAt: (rba) => log.blockAt({ seqno, rba }),
     candidateAfter,

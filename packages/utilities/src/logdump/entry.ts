@@ -18,6 +18,7 @@ const OTHERS = [
   'heartbeat',
   'load',
   'trace',
+  'empty-part',
   'abandon',
   'unknown',
   'damage',

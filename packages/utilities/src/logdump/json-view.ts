@@ -25,7 +25,11 @@ export function jsonOf(entry: Entry): Facts {
     ...(change ? changeToJson(change) : facts && { values: { ...facts, ...details } }),
     time: timeUs === undefined ? undefined : isoTime(timeUs),
     part,
-    transaction: transaction && { id: transaction.id, rba: transaction.rba },
+    transaction: transaction && {
+      id: transaction.id,
+      rba: transaction.rba,
+      network: transaction.network,
+    },
     ggsTokens,
     ...(refusal && { refused: refusal.problem, endRba: entry.endRba, hex: hexOf(entry.data) }),
   };

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
 import { counted, writerOf } from '@trailgate/runtime';
 import { begins, ends, type Entry, type LogFile, type Transaction } from './entry.ts';
@@ -26,6 +27,11 @@ export const SAVE: Command = {
     const request = readRequest(words);
     const { file, opener } = session;
     const path = opener.pathOf(request.name);
+    if (resolve(path) === resolve(file.name) || request.name.toUpperCase() === file.name) {
+      throw new Fault('file-exists', `${request.name} is the file that is being read`, {
+        remedy: 'Choose another name.',
+      });
+    }
     if (existsSync(path) && !request.replaces) {
       throw new Fault('file-exists', `${request.name} exists already`, {
         remedy: 'Put ! after its name to replace it.',

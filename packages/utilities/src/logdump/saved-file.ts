@@ -20,6 +20,7 @@ type Content = NonNullable<Entry['content']>;
 
 /** A transaction waits in memory up to this, so that one which proves cut leaves no trace. */
 const HELD_RECORDS = 10_000;
+const FLUSH_BYTES = 1024 * 1024;
 
 /** A file of blocks that is being written. It takes its name only once it is whole. */
 export class SavedFile {
@@ -30,6 +31,7 @@ export class SavedFile {
   private readonly encoder: TrailEncoder;
   private held: Content[] = [];
   private writtenOfOpen = 0;
+  private flushedBytes = 0;
 
   constructor(
     private readonly path: string,
@@ -52,7 +54,7 @@ export class SavedFile {
     this.encoder.commit(transaction);
     this.records += this.writtenOfOpen;
     this.writtenOfOpen = 0;
-    if (++this.transactions % HELD_RECORDS === 0) this.flush();
+    this.transactions++;
   }
 
   abandon(): void {
@@ -80,10 +82,11 @@ export class SavedFile {
       else if ('body' in content) encoder.notice(transaction, content);
       else encoder.fileOperation(transaction, content);
     }
-    if (this.writtenOfOpen >= HELD_RECORDS) this.flush();
+    if (encoder.fileBytes - this.flushedBytes >= FLUSH_BYTES) this.flush();
   }
 
   private flush(): void {
     for (const { bytes } of this.encoder.flush().blocks) writeFileSync(this.descriptor, bytes);
+    this.flushedBytes = this.encoder.fileBytes;
   }
 }

@@ -56,6 +56,8 @@ function recordHeader(entry: Entry): string[] {
     IOType: ioType,
     TransInd: part?.toUpperCase(),
     TransID: transaction?.id,
+    NetworkID: transaction?.network?.networkId,
+    Nodes: transaction?.network?.nodes.join(),
     BeginRBA: transaction?.rba,
     AuditSeqno: logged?.seqno,
     AuditRBA: logged?.rba,
