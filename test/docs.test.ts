@@ -35,6 +35,11 @@ t.test(
   },
 );
 
+t.test('the pages on operating, GGSCI and GLOBALS run as printed', async (t) => {
+  for (const page of ['operating', 'ggsci', 'globals'])
+    await runAsPrinted(t, `docs/${page}.md`, ['ny']);
+});
+
 t.test('the page on loading data runs as printed, and prints what it shows', (t) =>
   runAsPrinted(t, 'docs/loading-data.md', ['ny']),
 );
