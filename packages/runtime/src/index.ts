@@ -38,6 +38,7 @@ export { FileEventWatch, type Pause } from './file-operations/file-event-watch.t
 export { fileOperationOf } from './file-operations/from-events.ts';
 export * from './file-operations/kinds.ts';
 export { OperationNews } from './file-operations/news.ts';
+export { mayBeOneDatabase } from './file-operations/feeders.ts';
 export { Safeguard } from './file-operations/safeguard.ts';
 export { verdictsOf, type Verdict } from './file-operations/verdicts.ts';
 export * from './guarded-files.ts';

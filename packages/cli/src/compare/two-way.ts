@@ -1,6 +1,12 @@
 import { matchesFile, withNode, type FileName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
-import { Groups, trailOf, type GroupContext, type GroupProgram } from '@trailgate/runtime';
+import {
+  Groups,
+  mayBeOneDatabase,
+  trailOf,
+  type GroupContext,
+  type GroupProgram,
+} from '@trailgate/runtime';
 import type { Copy } from './copy.ts';
 import { describe, inspect, type Member, type Path } from './path.ts';
 import { daemonOf, isRunning } from './waiting.ts';
@@ -13,12 +19,14 @@ export function returningExtract({ name, feeders }: Copy, path: Path): string | 
   const { origin, hops, replicat } = path;
   const sources = feeders.map(({ stream }) => stream.source.name as FileName);
   const writesSource = ({ statements }: GroupContext<'replicat'>): boolean =>
+    mayBeOneDatabase(statements, hops[0]?.extract.statements ?? []) &&
     statements.some(
       (each) =>
         each.name === 'MAP' &&
         sources.some((source) => matchesFile(each.options.TARGET.value, source)),
     );
   const readsTarget = ({ node, statements }: GroupContext<'extract'>): boolean =>
+    mayBeOneDatabase(statements, replicat.statements) &&
     statements.some(
       (each) =>
         each.name === 'FILE' && matchesFile(each.source, withNode(node.name, name as FileName)),

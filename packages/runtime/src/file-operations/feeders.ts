@@ -53,7 +53,7 @@ export function mayBeOneDatabase(
   theirs: readonly Statement[],
 ): boolean {
   const [one, other] = [ours, theirs].map((statements) => {
-    const given = statements.find((statement) => statement.name === 'TARGETDB');
+    const given = statements.find((each) => each.name === 'TARGETDB' || each.name === 'SOURCEDB');
     return given && /\/\/[^/]*\/([^?]+)/.exec(given.url)?.[1];
   });
   return !one || !other || one === other;
