@@ -3,6 +3,11 @@ export * from './audit-start.ts';
 export * from './batches/index.ts';
 export * from './command-input.ts';
 export { daemonFlags } from './daemon/command-line.ts';
+export {
+  openCompanion,
+  runCompanionProgram,
+  type CompanionContext,
+} from './daemon/companion-daemon.ts';
 export { ask, contact } from './daemon/contact.ts';
 export { crashPoint } from './daemon/crash-points.ts';
 export { loggedEvents, type LoggedEvent } from './daemon/event-log.ts';
@@ -10,6 +15,7 @@ export { readGroup, type GroupContext } from './daemon/group-context.ts';
 export { runGroupProgram, PARAMETERS_CHECKED } from './daemon/group-daemon.ts';
 export { REACHED_THE_END, type Worker } from './daemon/group-service.ts';
 export { openGroupInput } from './daemon/input.ts';
+export { readOneTimeParameters } from './daemon/one-time-run.ts';
 export { EVENT, Journal } from './daemon/journal.ts';
 export {
   ended,
@@ -51,6 +57,7 @@ export * from './oracle/index.ts';
 export * from './output-files/index.ts';
 export * from './parameter-files.ts';
 export * from './program.ts';
+export * from './registry/companions.ts';
 export * from './registry/groups.ts';
 export * from './registry/lag.ts';
 export * from './registry/loggers.ts';
@@ -58,6 +65,7 @@ export * from './registry/manager-terms.ts';
 export * from './registry/markers.ts';
 export type { RunRecord } from './registry/run-history.ts';
 export * from './registry/runs.ts';
+export * from './registry/syncfile-memory.ts';
 export * from './registry/trail-binding.ts';
 export * from './retention/index.ts';
 export { Schedule } from './schedule.ts';
