@@ -68,3 +68,11 @@ t.test('BEGIN passes over the parts that committed before it', async (t) => {
   feed(tracker, 'A', 90, ['x', 'AB', 10], ['y', 'AB', 20]);
   t.same(cleared(tracker, 'A'), [20]);
 });
+
+t.test('a part that BEGIN passes over is not waited for, whichever is read first', async (t) => {
+  const tracker = new Tracker(['A', 'B'], { ...EMPTY, readers: [{ trail: 'A', beginUs: 25 }] });
+  feed(tracker, 'B', 15, ['x', 'AB', 10]);
+  feed(tracker, 'A', 90, ['x', 'AB', 10], ['y', 'AB', 20]);
+  feed(tracker, 'B', 90, ['y', 'AB', 20]);
+  t.same([cleared(tracker, 'A', 'B'), tracker.transactions], [[90, 90], []]);
+});

@@ -48,7 +48,8 @@ export class Tracker {
     let latest = reader?.latest;
     for (const { networkId, nodes, node, commit, committedAtUs, start } of parts) {
       latest = { node, commit, committedAtUs };
-      if (this.settled.has(networkId) || committedAtUs < (reader?.beginUs ?? 0)) continue;
+      if (committedAtUs < (reader?.beginUs ?? 0)) this.release(networkId);
+      if (this.settled.has(networkId)) continue;
       const fresh = { networkId, nodes, committedAtUs, commits: {}, starts: {} };
       const transaction: PendingTransaction = this.pending.get(networkId) ?? fresh;
       this.pending.set(networkId, transaction);
@@ -91,12 +92,15 @@ export class Tracker {
     });
   }
 
+  private release(networkId: string): void {
+    this.pending.delete(networkId);
+    this.settled.add(networkId);
+  }
+
   private settle(): void {
     const { pending, settled } = this;
     for (const [networkId, transaction] of pending) {
-      if (this.missingFrom(transaction).length > 0) continue;
-      pending.delete(networkId);
-      settled.add(networkId);
+      if (this.missingFrom(transaction).length === 0) this.release(networkId);
     }
     for (const oldest of settled) {
       if (settled.size <= MOST_SETTLED) break;
