@@ -1,4 +1,6 @@
-import { Groups, Runs } from '@trailgate/runtime';
+import { makeChange } from '@trailgate/nsk-emulator';
+import { Groups, Runs, TrailReaders } from '@trailgate/runtime';
+import { LOG_START } from '@trailgate/trail-format';
 import t from 'tap';
 import { LogWatch } from '../../packages/manager/src/log-watch.ts';
 import { ALL, APP, HEADING, LOG, LogRig, SECOND_LOG, unaudited } from '../support/log-rig.ts';
@@ -141,6 +143,18 @@ t.test(
     t.same(await rig.told(), ['insert 5']);
   },
 );
+
+t.test('a log cannot be dropped while an open transaction holds changes for it', async (t) => {
+  const ddl = record(SOURCE) + record(TARGET);
+  const rig = await LogRig.create(t, `${ALL}, GETAUDITED`, { ddl });
+  const { files } = rig.node;
+  const { id } = files.step((step) => step.begin());
+  await rig.as({}, () => files.step((step) => makeChange(step.resume(id), rig.parse(open(1)))));
+  t.match(await rig.alter(ALL, `LOG ${SECOND_LOG}`), /ERROR: transaction \d+ is open.*GLOGGGL.AA/);
+  files.step((step) => step.resume(id).commit());
+  t.same(await rig.told(), ['insert 1']);
+  t.match(await rig.say('DELETE LOGGER'), /LOGGER deleted/);
+});
 
 t.test('SEND LOGGER refuses options that do not go together', async (t) => {
   const rig = await LogRig.create(t);

@@ -99,24 +99,29 @@ async function replace(
   doomed: readonly LogDefinition[] = [],
 ): Promise<void> {
   const { node, runs } = context;
-  const loggers = new Loggers(node);
   const logs = configuration?.logs ?? [];
-  const leaving = loggers
+  const leaving = new Loggers(node)
     .all()
     .filter((old) => !logs.some((log) => log.process === old.process && log.trail === old.trail));
   await node.allowWriting('files');
   node.files.ggslib.configure(configuration, () => {
     for (const log of leaving) {
       const isKept = ({ trail }: LogDefinition): boolean => trail === log.trail;
-      if (!logs.some(isKept) && !doomed.some(isKept)) requireDrained(loggers, log);
+      if (!logs.some(isKept) && !doomed.some(isKept)) requireDrained(context, log);
       requireStopped(context, log);
     }
   });
   for (const log of leaving) runs.remove(loggerRunId(log));
 }
 
-function requireDrained(loggers: Loggers, { process, trail }: LogDefinition): void {
-  const messages = loggers.queuedFor(trail);
+function requireDrained({ node }: Context, { process, trail }: LogDefinition): void {
+  const holder = node.files.ggslib.held.holderFor(trail);
+  if (holder !== undefined) {
+    throw new Fault('not-drained', `transaction ${holder} is open, and has changes for ${trail}`, {
+      remedy: `Let it end, and LOGGER ${process} log them.`,
+    });
+  }
+  const messages = new Loggers(node).queuedFor(trail);
   if (messages === 0) return;
   throw new Fault('not-drained', `${trail} has yet to get ${counted(messages, 'queued message')}`, {
     remedy: `Stop the applications or take out its FILE entries, and let LOGGER ${process} run.`,

@@ -1,6 +1,6 @@
 import type { TrailName } from '@trailgate/layouts';
 import { RecordWriter } from '@trailgate/trail-format';
-import { afterPrefix, drain, type Table } from '../storage/table.ts';
+import { afterPrefix, drain, entriesIn, type Table } from '../storage/table.ts';
 import { writeQueueRecord, type QueuedChange } from './queue-records.ts';
 
 /** It follows the kinds of key that `PendingChanges` keeps in the same table. */
@@ -24,13 +24,26 @@ export class HeldChanges {
     this.table.putSync(key, this.writer.take());
   }
 
+  /** An open transaction that holds a change for the trail, if any does. */
+  holderFor(trail: TrailName): number | undefined {
+    const low = Buffer.of(HELD);
+    for (const { key } of entriesIn(this.table, { low, high: afterPrefix(low) })) {
+      if (trailIn(key) === trail) return key.readUIntBE(low.length, NUMBER_BYTES);
+    }
+    return undefined;
+  }
+
   /** Removes those of a transaction, after showing each to `take`, in order. */
   release(transactionId: number, take?: (trail: TrailName, record: Buffer) => void): void {
     const low = prefixOf(transactionId);
     drain(this.table, { low, high: afterPrefix(low) }, ({ key, value }) =>
-      take?.(key.toString('latin1', low.length + NUMBER_BYTES) as TrailName, value),
+      take?.(trailIn(key), value),
     );
   }
+}
+
+function trailIn(key: Buffer): TrailName {
+  return key.toString('latin1', 1 + 2 * NUMBER_BYTES) as TrailName;
 }
 
 function prefixOf(transactionId: number): Buffer {
