@@ -156,6 +156,14 @@ t.test('a log cannot be dropped while an open transaction holds changes for it',
   t.match(await rig.say('DELETE LOGGER'), /LOGGER deleted/);
 });
 
+t.test('an ALTER LOGGER that is refused leaves SECURE as it was', async (t) => {
+  const second = `${HEADING}\n${ALL}`;
+  const rig = await LogRig.create(t, second, { heading: `${HEADING}, SECURE "OOOO"` });
+  await rig.run(open(1));
+  t.match(await rig.alter(''), /ERROR: .*BB has yet to get/);
+  t.throws(() => rig.node.trail(LOG).requireNetworkAccess(), /bars other nodes/);
+});
+
 t.test('SEND LOGGER refuses options that do not go together', async (t) => {
   const rig = await LogRig.create(t);
   const cases = {

@@ -35,6 +35,9 @@ export async function configureLoggers(
   const before = new Loggers(node).all();
   await createTrails(context, logs);
   await replace(context, configuration);
+  for (const { trail, owner, security, process } of logs) {
+    node.trail(trail).setAttributes({ owner, security, logger: process });
+  }
   return {
     lines: [
       ...(before.length > 0 ? [`The earlier configuration is now ${segmentName(node, 0)}.`] : []),
@@ -69,14 +72,14 @@ export async function deleteLoggers(
   return { lines: [...lines, 'LOGGER deleted.'] };
 }
 
-/** Reserves each new trail, and passes on a change of OWNER or SECURE to the rest. */
+/** Reserves each new trail. */
 async function createTrails(
   { node, groups }: Context,
   logs: readonly LogDefinition[],
 ): Promise<void> {
   await node.allowWriting('trails');
   for (const log of logs) {
-    const { trail, owner, security, process } = log;
+    const { trail } = log;
     const extract = groups
       .all()
       .find(({ trails }) => trails.some(({ name, kind }) => kind === 'EXTTRAIL' && name === trail));
@@ -86,9 +89,7 @@ async function createTrails(
         remedy: 'Give its LOG another name.',
       });
     }
-    const storage = node.trail(trail);
-    if (storage.attributes.logger) storage.setAttributes({ owner, security, logger: process });
-    else new Loggers(node).claim(log);
+    if (!node.trail(trail).attributes.logger) new Loggers(node).claim(log);
   }
 }
 
