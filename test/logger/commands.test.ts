@@ -164,6 +164,15 @@ t.test('an ALTER LOGGER that is refused leaves SECURE as it was', async (t) => {
   t.throws(() => rig.node.trail(LOG).requireNetworkAccess(), /bars other nodes/);
 });
 
+t.test('DELETE LOGGER ! keeps a trail that another node reads', async (t) => {
+  const rig = await LogRig.create(t);
+  await rig.ggsci('DELETE REPLICAT REP');
+  await rig.run(open(1));
+  await rig.logged();
+  new TrailReaders(rig.node).hold(LOG, { reader: 'REPLICAT FAR on \\LA', at: LOG_START });
+  t.match(await rig.say('DELETE LOGGER !'), /AA are kept, since REPLICAT FAR on \\LA reads them/);
+});
+
 t.test('SEND LOGGER refuses options that do not go together', async (t) => {
   const rig = await LogRig.create(t);
   const cases = {

@@ -13,7 +13,7 @@ import {
   Loggers,
   ReportFile,
   titleOf,
-  trailOf,
+  TrailReaders,
 } from '@trailgate/runtime';
 import type { Context, Outcome } from '../context.ts';
 import { logsIn } from './log-parameters.ts';
@@ -52,17 +52,17 @@ export async function deleteLoggers(
   context: Context,
   { options }: CommandOf<'DELETE LOGGER'>,
 ): Promise<Outcome> {
-  const { node, groups } = context;
+  const { node } = context;
   const { logs } = configurationInForce(node);
   const erases = '!' in options;
-  const readerOf = ({ trail }: LogDefinition) =>
-    groups.all().find((each) => trailOf(each) === trail);
+  const needs = new TrailReaders(node).needs();
+  const readerOf = ({ trail }: LogDefinition) => needs.find((each) => each.trail === trail)?.reader;
   const doomed = logs.filter((log) => erases && !readerOf(log));
   await replace(context, undefined, doomed);
   await node.allowWriting('trails');
   const lines = logs.map((log) => {
     const reader = erases && readerOf(log);
-    const why = reader ? `, since ${titleOf(reader)} reads them` : '';
+    const why = reader ? `, since ${reader} reads them` : '';
     if (!doomed.includes(log)) return `The files of ${log.trail} are kept${why}.`;
     // The trail first: a queue without it is only read again.
     node.trail(log.trail).erase();
