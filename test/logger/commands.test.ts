@@ -173,6 +173,12 @@ t.test('DELETE LOGGER ! keeps a trail that another node reads', async (t) => {
   t.match(await rig.say('DELETE LOGGER !'), /AA are kept, since REPLICAT FAR on \\LA reads them/);
 });
 
+t.test('a * is bound though a ? in its place is bound already', async (t) => {
+  const rig = await LogRig.create(t);
+  for (const set of ['$D.P.A?', '$D.P.A*']) await rig.say('BIND PROGRAMS', set, 'GO');
+  t.match(await rig.say('INFO PROGRAMS $D.P.ATM'), /ATM +bound to/);
+});
+
 t.test('SEND LOGGER refuses options that do not go together', async (t) => {
   const rig = await LogRig.create(t);
   const cases = {

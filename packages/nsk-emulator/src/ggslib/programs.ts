@@ -27,9 +27,9 @@ export class Programs {
 
   /** Its own, before that of a wildcard. */
   bindingOf(program: FileName): Binding | undefined {
-    return (
-      this.bindings.get(program) ??
-      this.bindings.all().find(({ programs }) => matchesFile(programs, program))
-    );
+    // When a whole set is asked about, a ? would take its * for one character.
+    const covers = ({ programs }: Binding): boolean =>
+      matchesFile(programs, program) && !(programs.includes('?') && program.includes('*'));
+    return this.bindings.get(program) ?? this.bindings.all().find(covers);
   }
 }
