@@ -326,6 +326,26 @@ t.test('markers, loads, file operations and compressed updates are shown', async
   t.match(await say('SFT MARKER'), /MARKER.*\n {2}text = "end of day"/);
 });
 
+t.test('heartbeats, network transactions and abandoned ones are told apart', async (t) => {
+  const header = { log: 'T', node: 'N' };
+  const encoder = new TrailEncoder(LOG_START, { header, fileSizeBytes: Infinity });
+  const network = { networkId: 'NY.7', node: 'NY', nodes: ['NY', 'LA'] };
+  const transaction = { id: 7, committedAtUs: 1, commit: LOG_START, network };
+  for (const group of ['CUT', 'WHOLE']) {
+    encoder.begin(transaction);
+    const body = { kind: 'heartbeat', node: 'NY', group };
+    encoder.notice(transaction, { op: 'notice', body, logged: LOG_START });
+    if (group === 'CUT') encoder.abandon(1);
+    else encoder.commit(transaction);
+  }
+  writeFileSync(scratch('beats'), bytesOf(encoder.flush().blocks));
+  const { say, shown } = logdump(undefined, scratch('beats'));
+  t.match(await say(`SAVE ${scratch('beat')}`), 'its writer abandoned it.\nSaved 1 record');
+  t.same(await shown('N 9'), ['header', 'heartbeat', 'abandon', 'heartbeat']);
+  const saved = await say(`OPEN ${scratch('beat')}`, 'GHDR ON', 'SFT HEARTBEAT');
+  t.match(saved, /NetworkID NY.7 {2}Nodes NY,LA[^]*group = "WHOLE"/);
+});
+
 t.test("a Logger's trail shows who made each change", async (t) => {
   const rig = await LogRig.create(t, `TRACEPROCESSIOS\n${ALL}`);
   await rig.deliver(open(1));

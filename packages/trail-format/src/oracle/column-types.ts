@@ -96,7 +96,8 @@ function integerOf({ typeCode, scale }: OracleColumn, value: Buffer, order: Byte
     throw notUnderstood('the byte order of a binary number in a little-endian record is not known');
   }
   if (![2, 4, 8].includes(value.length)) throw notUnderstood(`it is ${value.length} bytes long`);
-  const bits = BigInt(`0x${value.toString('hex')}`);
+  const bits =
+    value.length === 8 ? value.readBigUInt64BE() : BigInt(value.readUIntBE(0, value.length));
   const units = typeCode % 2 === 0 ? BigInt.asIntN(8 * value.length, bits) : bits;
   return Decimal.of(units, scale).toString();
 }

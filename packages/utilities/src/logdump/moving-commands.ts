@@ -66,136 +66,154 @@ function scanner(what: string, read: (words: Words) => Criterion): Pick<Command,
   };
 }
 
+const OPEN: Command = {
+  names: ['OPEN', 'FROM'],
+  usage: '<file>',
+  help: ['Opens a file of a trail, such as $DATA01.GGSDAT.RT000003, or of the host.'],
+  run(session, words) {
+    const name = words.text('the name of a file');
+    words.end();
+    return [opened(session, session.opener.open(name))];
+  },
+};
+
+const NEXTTRAIL: Command = {
+  names: ['NEXTTRAIL', 'NT'],
+  usage: '',
+  help: ['Opens the next file of the same trail.'],
+  run(session, words) {
+    words.end();
+    const next = session.file.next();
+    if (next) return [opened(session, next)];
+    throw new Fault('no-file', `no file follows ${session.file.name}`);
+  },
+};
+
+const NEXT: Command = {
+  names: ['NEXT', 'N'],
+  usage: '[<count>]',
+  help: ['Shows the next record that passes the filter, or that many.'],
+  lists: true,
+  *run(session, words) {
+    let left = countIn(words);
+    for (const entry of taken(session, left)) {
+      left--;
+      yield session.show(entry);
+    }
+    if (left > 0) yield edgeOf(session);
+  },
+};
+
+const SKIP: Command = {
+  names: ['SKIP'],
+  usage: '[<count>]',
+  help: ['Moves as NEXT does, and shows nothing.'],
+  run(session, words) {
+    let skipped = 0;
+    for (const records = taken(session, countIn(words)); !records.next().done;) skipped++;
+    const { rba } = session;
+    const line = `Skipped ${counted(skipped, 'record')}, to RBA ${rba}.`;
+    return [{ lines: [line], data: () => ({ skipped, rba }) }];
+  },
+};
+
+const POSITION: Command = {
+  names: ['POSITION', 'POS'],
+  usage: '[<rba> | FIRST | EOF] [FORWARD | REVERSE]',
+  help: ['Shows or sets where NEXT reads from, and in which direction.'],
+  run(session, words) {
+    const { sizeBytes, name } = session.file;
+    const edge = words.accept('FIRST', 'EOF', 'LAST');
+    const typed = !edge && words.hasNumber ? words.number('an RBA') : undefined;
+    const direction = words.isEmpty ? undefined : words.keyword('FORWARD', 'FOR', 'REVERSE', 'REV');
+    words.end();
+    if ((typed ?? 0) > sizeBytes) throw new Fault('bad-rba', `${name} ends at RBA ${sizeBytes}`);
+    if (edge ?? typed !== undefined) session.moveTo(typed ?? (edge === 'FIRST' ? 0 : sizeBytes));
+    if (direction) session.isReversed = direction.startsWith('REV');
+    const { rba, isReversed } = session;
+    const line = `Reading ${isReversed ? 'in reverse' : 'forward'} from RBA ${rba}.`;
+    return [{ lines: [line], data: () => ({ rba, isReversed }) }];
+  },
+};
+
+const SCANFORHEADER: Command = {
+  names: ['SCANFORHEADER', 'SFH'],
+  usage: '[PREV]',
+  help: ['Shows the next sound record, past any damage. With PREV, the one before.'],
+  lists: true,
+  run(session, words) {
+    const isBack = words.accept('PREV') !== undefined;
+    words.end();
+    const { file, shown, rba, isReversed } = session;
+    const from = isBack ? (shown?.rba ?? rba) : rba;
+    return scan(
+      session,
+      'sound record',
+      () => true,
+      session.entries(isBack || isReversed, file, from),
+    );
+  },
+};
+
+const SCANFORENDTRANS: Command = {
+  names: ['SCANFORENDTRANS', 'SFET'],
+  usage: '',
+  help: [
+    'Shows the first record of the next transaction, and the EXTRBA that starts a group there.',
+  ],
+  lists: true,
+  *run(session, words) {
+    words.end();
+    // The transaction in hand is that of the record just shown, or else of the one ahead.
+    let hasOne = session.shown?.part !== undefined;
+    const isNext: Criterion = (entry) => {
+      const isFound = hasOne && begins(entry);
+      hasOne ||= entry.part !== undefined;
+      return isFound;
+    };
+    const { transaction, rba } = yield* scan(
+      session,
+      'later transaction',
+      isNext,
+      session.entries(),
+    );
+    yield said(`This transaction begins at EXTRBA ${transaction?.rba ?? rba}.`);
+  },
+};
+
+const SCANFORTIME: Command = {
+  names: ['SCANFORTIME', 'SFTS'],
+  usage: '<time>',
+  help: ['Shows the next record of a transaction that committed at that time or later.'],
+  ...scanner('record of that time', (words) => {
+    const isLate = startTime(words);
+    return (entry) => entry.part !== undefined && isLate(entry);
+  }),
+};
+
+const SCANFORTYPE: Command = {
+  names: ['SCANFORTYPE', 'SFT'],
+  usage: '<type>',
+  help: ['Shows the next record of a type, such as DELETE, MARKER or 115.'],
+  ...scanner('record of that type', recordType),
+};
+
+const SCANFORMETADATA: Command = {
+  names: ['SCANFORMETADATA', 'SFMD'],
+  usage: '',
+  help: ['Shows the next record that describes files or tables.'],
+  ...scanner('metadata', () => (entry) => entry.op === 'metadata'),
+};
+
 export const MOVING_COMMANDS: readonly Command[] = [
-  {
-    names: ['OPEN', 'FROM'],
-    usage: '<file>',
-    help: ['Opens a file of a trail, such as $DATA01.GGSDAT.RT000003, or of the host.'],
-    run(session, words) {
-      const name = words.text('the name of a file');
-      words.end();
-      return [opened(session, session.opener.open(name))];
-    },
-  },
-  {
-    names: ['NEXTTRAIL', 'NT'],
-    usage: '',
-    help: ['Opens the next file of the same trail.'],
-    run(session, words) {
-      words.end();
-      const next = session.file.next();
-      if (next) return [opened(session, next)];
-      throw new Fault('no-file', `no file follows ${session.file.name}`);
-    },
-  },
-  {
-    names: ['NEXT', 'N'],
-    usage: '[<count>]',
-    help: ['Shows the next record that passes the filter, or that many.'],
-    lists: true,
-    *run(session, words) {
-      let left = countIn(words);
-      for (const entry of taken(session, left)) {
-        left--;
-        yield session.show(entry);
-      }
-      if (left > 0) yield edgeOf(session);
-    },
-  },
-  {
-    names: ['SKIP'],
-    usage: '[<count>]',
-    help: ['Moves as NEXT does, and shows nothing.'],
-    run(session, words) {
-      let skipped = 0;
-      for (const records = taken(session, countIn(words)); !records.next().done;) skipped++;
-      const { rba } = session;
-      const line = `Skipped ${counted(skipped, 'record')}, to RBA ${rba}.`;
-      return [{ lines: [line], data: () => ({ skipped, rba }) }];
-    },
-  },
-  {
-    names: ['POSITION', 'POS'],
-    usage: '[<rba> | FIRST | EOF] [FORWARD | REVERSE]',
-    help: ['Shows or sets where NEXT reads from, and in which direction.'],
-    run(session, words) {
-      const { sizeBytes, name } = session.file;
-      const edge = words.accept('FIRST', 'EOF', 'LAST');
-      const typed = !edge && words.hasNumber ? words.number('an RBA') : undefined;
-      const direction = words.isEmpty
-        ? undefined
-        : words.keyword('FORWARD', 'FOR', 'REVERSE', 'REV');
-      words.end();
-      if ((typed ?? 0) > sizeBytes) throw new Fault('bad-rba', `${name} ends at RBA ${sizeBytes}`);
-      if (edge ?? typed !== undefined) session.moveTo(typed ?? (edge === 'FIRST' ? 0 : sizeBytes));
-      if (direction) session.isReversed = direction.startsWith('REV');
-      const { rba, isReversed } = session;
-      const line = `Reading ${isReversed ? 'in reverse' : 'forward'} from RBA ${rba}.`;
-      return [{ lines: [line], data: () => ({ rba, isReversed }) }];
-    },
-  },
-  {
-    names: ['SCANFORHEADER', 'SFH'],
-    usage: '[PREV]',
-    help: ['Shows the next sound record, past any damage. With PREV, the one before.'],
-    lists: true,
-    run(session, words) {
-      const isBack = words.accept('PREV') !== undefined;
-      words.end();
-      const { file, shown, rba, isReversed } = session;
-      const from = isBack ? (shown?.rba ?? rba) : rba;
-      return scan(
-        session,
-        'sound record',
-        () => true,
-        session.entries(isBack || isReversed, file, from),
-      );
-    },
-  },
-  {
-    names: ['SCANFORENDTRANS', 'SFET'],
-    usage: '',
-    help: [
-      'Shows the first record of the next transaction, and the EXTRBA that starts a group there.',
-    ],
-    lists: true,
-    *run(session, words) {
-      words.end();
-      // The transaction in hand is that of the record just shown, or else of the one ahead.
-      let hasOne = session.shown?.part !== undefined;
-      const isNext: Criterion = (entry) => {
-        const isFound = hasOne && begins(entry);
-        hasOne ||= entry.part !== undefined;
-        return isFound;
-      };
-      const { transaction, rba } = yield* scan(
-        session,
-        'later transaction',
-        isNext,
-        session.entries(),
-      );
-      yield said(`This transaction begins at EXTRBA ${transaction?.rba ?? rba}.`);
-    },
-  },
-  {
-    names: ['SCANFORTIME', 'SFTS'],
-    usage: '<time>',
-    help: ['Shows the next record of a transaction that committed at that time or later.'],
-    ...scanner('record of that time', (words) => {
-      const isLate = startTime(words);
-      return (entry) => entry.part !== undefined && isLate(entry);
-    }),
-  },
-  {
-    names: ['SCANFORTYPE', 'SFT'],
-    usage: '<type>',
-    help: ['Shows the next record of a type, such as DELETE, MARKER or 115.'],
-    ...scanner('record of that type', recordType),
-  },
-  {
-    names: ['SCANFORMETADATA', 'SFMD'],
-    usage: '',
-    help: ['Shows the next record that describes files or tables.'],
-    ...scanner('metadata', () => (entry) => entry.op === 'metadata'),
-  },
+  OPEN,
+  NEXTTRAIL,
+  NEXT,
+  SKIP,
+  POSITION,
+  SCANFORHEADER,
+  SCANFORENDTRANS,
+  SCANFORTIME,
+  SCANFORTYPE,
+  SCANFORMETADATA,
 ];

@@ -11,7 +11,15 @@ import {
   type OracleRecord,
 } from '@trailgate/trail-format';
 import { attempt } from './block-sources.ts';
-import { Bookmarks, damage, partOf, type Entry, type LogFile, type Transaction } from './entry.ts';
+import {
+  Bookmarks,
+  damage,
+  partOf,
+  type Entry,
+  type LogFile,
+  type Op,
+  type Transaction,
+} from './entry.ts';
 
 /** What a pass knows between two records. */
 interface State {
@@ -80,23 +88,25 @@ export class OracleLogFile implements LogFile {
   }
 
   private entryOf(record: OracleRecord, state: State): Entry {
-    const { rba, bytes, data, ioType, timeUs } = record;
-    const file = this.file.nameOf(record) || undefined;
-    const entry = { rba, endRba: rba + bytes.length, data, ioType, timeUs, file };
+    const { rba, bytes, data, ioType, timeUs, isData } = record;
     const found = attempt(() => this.contentOf(record, state));
-    const read = found instanceof Fault ? { refusal: found } : found;
-    if (ioType === IO_TYPE.metadata) return { ...entry, op: 'metadata', ...read };
-    if (!record.isData) {
-      const isAbend = ioType === IO_TYPE.restartAfterAbend;
-      return { ...entry, op: isAbend ? 'abandon' : 'restart' };
-    }
+    const { content, facts, ggsTokens, refusal }: Partial<Entry> =
+      found instanceof Fault ? { refusal: found } : found;
     return {
-      ...entry,
-      op: record.isBeforeImage ? 'before' : (operationOfRecord(record) ?? 'unknown'),
-      part: partOf(record.isFirst, record.isLast),
-      transaction: state.transaction,
-      logged: loggedAt(record),
-      ...read,
+      rba,
+      endRba: rba + bytes.length,
+      op: opOf(record),
+      data,
+      ioType,
+      timeUs,
+      file: this.file.nameOf(record) || undefined,
+      part: isData ? partOf(record.isFirst, record.isLast) : undefined,
+      transaction: isData ? state.transaction : undefined,
+      logged: isData ? loggedAt(record) : undefined,
+      content,
+      facts,
+      ggsTokens,
+      refusal,
     };
   }
 
@@ -112,6 +122,13 @@ export class OracleLogFile implements LogFile {
       .columns.map(({ name, sqlType, isKey }) => [name, isKey ? `${sqlType}, key` : sqlType]);
     return { facts: Object.fromEntries(columns) as Entry['facts'] };
   }
+}
+
+function opOf(record: OracleRecord): Op {
+  if (record.isBeforeImage) return 'before';
+  if (record.isData) return operationOfRecord(record) ?? 'unknown';
+  if (record.ioType === IO_TYPE.metadata) return 'metadata';
+  return record.ioType === IO_TYPE.restartAfterAbend ? 'abandon' : 'restart';
 }
 
 function begunBy(record: OracleRecord): Transaction | undefined {
