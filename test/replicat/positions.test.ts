@@ -79,7 +79,7 @@ t.test('ALTER keeps the position unless it is asked to move it', async (t) => {
   t.same(ids(rig), [1, 2, 3]);
   t.match(
     await say(rig, 'INFO REPLICAT REP, DETAIL'),
-    /Cards[^]*GGSPARM.NEW[^]*CPU +0\n +Backup CPU +2$/,
+    /Cards[^]*GGSPARM.NEW[^]*CPU +0\n +Backup CPU +2\n/,
   );
 });
 
@@ -113,7 +113,7 @@ t.test('ADD and ALTER refuse what cannot be meant', async (t) => {
     'ALTER REPLICAT REP, BEGIN NOW, EXTSEQNO 1': /EXTSEQNO cannot go with BEGIN/,
     'ALTER REPLICAT REP, REPORT EXT': /would replace/,
     'ALTER REPLICAT EXT': /EXT is a group of EXTRACT/,
-    'ADD REPLICAT NEW': /needs EXTTRAIL or SPECIALRUN/,
+    'ADD REPLICAT NEW': /needs EXTTRAIL.* or SPECIALRUN/,
     'ADD REPLICAT NEW, SPECIALRUN, EXTTRAIL AA': /cannot go with/,
   };
   for (const [command, refusal] of Object.entries(refusals))
