@@ -81,6 +81,20 @@ t.test('RECEIVEQWARN warns once of a long queue', async (t) => {
   ]);
 });
 
+t.test('event 2000 comes though the first write of a stray program is undone', async (t) => {
+  const rig = await LogRig.create(t);
+  const { files } = rig.node;
+  const write = (step) => step.alone((own) => makeChange(own, rig.parse(open(1))));
+  const writeTwice = (step) => [write(step), write(step)];
+  await rig.as({ program: '$DATA01.APP.STRAY' }, () => {
+    t.throws(() => files.step(writeTwice), /error 10/);
+    files.step((step) => t.throws(() => step.statement(() => writeTwice(step)), /error 10/));
+    files.step(write);
+  });
+  await rig.logged();
+  t.equal(rig.said.match(/WARNING 2000/g)?.length, 1);
+});
+
 t.test('a trail keeps NUMFILES files, but never takes one from a reader', async (t) => {
   const rig = await LogRig.create(t, ALL, { ...WIDE, heading: `${HEADING}, NUMFILES 2` });
   const { log } = rig.node.trail(LOG);

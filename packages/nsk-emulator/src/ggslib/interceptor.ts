@@ -16,6 +16,8 @@ export class Interceptor {
   private readonly queues = new Map<TrailName, LogQueue>();
   /** The trails whose transaction has yet to be ended. */
   private readonly unended = new Set<TrailName>();
+  /** Those of this step. One that is undone with its write must be given again. */
+  private readonly warnings = new Set<string>();
   private current: Standing | undefined;
 
   constructor(
@@ -78,10 +80,13 @@ export class Interceptor {
 
   save(): void {
     for (const queue of this.queues.values()) queue.send(this.audit.timeUs);
+    for (const warning of this.warnings) this.standing.warnings.add(warning);
   }
 
   discard(): void {
     for (const queue of this.queues.values()) queue.message.take();
+    for (const warning of this.warnings) this.standing.warnings.delete(warning);
+    this.warnings.clear();
   }
 
   private get standing(): Standing {
@@ -90,7 +95,9 @@ export class Interceptor {
 
   private tellMissed({ log }: LogRule, { name }: FileDefinition, why: 'unbound' | 'bulk'): void {
     const { standing } = this;
-    if (!standing.isNews(`${why} ${name}`)) return;
+    const warning = `${why} ${name}`;
+    if (standing.warnings.has(warning) || this.warnings.has(warning)) return;
+    this.warnings.add(warning);
     writeQueueRecord(this.messageFor(log.trail), { type: 'missed', file: name, why });
     if (why === 'bulk') return;
     const { program } = standing.caller;

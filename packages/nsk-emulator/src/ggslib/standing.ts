@@ -5,8 +5,9 @@ import { ruleFor, type LogRule, type Subject } from './verdicts.ts';
 
 /** What one configuration means for one caller. */
 export class Standing {
+  /** What the Loggers have been told that they miss. */
+  readonly warnings = new Set<string>();
   private readonly rules = new WeakMap<Subject['file'], LogRule | undefined>();
-  private readonly warnings = new Set<string>();
 
   /** @param library none if the caller is not bound */
   constructor(
@@ -31,10 +32,5 @@ export class Standing {
     return this.logs.filter(
       (log) => log.traces.includes('all-opens') || (log === own && log.traces.includes(`${call}s`)),
     );
-  }
-
-  /** True only the first time. */
-  isNews(warning: string): boolean {
-    return !this.warnings.has(warning) && !!this.warnings.add(warning);
   }
 }
