@@ -36,6 +36,8 @@ export interface LoadNotice {
   readonly replaces: boolean;
   /** If they were meant to, but an Extract found that the target may hold more than they bring: why. */
   readonly reasonToSpare?: string | undefined;
+  /** Extract sends it of its own accord, for a table that it has just found. */
+  readonly isUnasked?: boolean | undefined;
 }
 
 /** It comes before the changes of its transaction. */

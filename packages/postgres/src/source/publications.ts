@@ -84,7 +84,7 @@ export class Publications {
   async amend(
     connection: Connection,
     statements: readonly string[],
-    beforeCommit?: () => void,
+    beforeCommit?: () => Promise<void>,
   ): Promise<void> {
     try {
       await connection.query(['BEGIN', LOCK_TIMEOUT, ...statements].join(';\n'));
@@ -98,7 +98,7 @@ export class Publications {
         },
       );
     }
-    beforeCommit?.();
+    await beforeCommit?.();
     await connection.query('COMMIT');
   }
 

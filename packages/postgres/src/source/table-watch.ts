@@ -1,7 +1,9 @@
 import { Fault, FaultList } from '@trailgate/diagnostics';
 import { hasWildcard, type FileName } from '@trailgate/layouts';
 import type { GroupContext } from '@trailgate/runtime';
+import type { LogAddress } from '@trailgate/trail-format';
 import type { Connection } from '../connection.ts';
+import { parseLsn } from './lsn.ts';
 import { identityWarning, losesEdits, notOwned, Publications } from './publications.ts';
 import { takenTables, type SourceTable } from './tables.ts';
 
@@ -26,11 +28,11 @@ export class TableWatch {
   private readonly editCounts = new Map<string, number>();
   private readonly warnings = new Set<string>();
 
-  /** @param load has the group load these tables, and leave out their changes until then */
+  /** @param load has the group load a table that is published from `since` on */
   constructor(
     slot: string,
     private readonly context: Pick<GroupContext<'extract'>, 'statements' | 'journal' | 'group'>,
-    private readonly load: (names: readonly FileName[]) => void,
+    private readonly load: (name: FileName, since: LogAddress) => void,
   ) {
     this.publications = new Publications(slot);
   }
@@ -64,8 +66,10 @@ export class TableWatch {
       ({ entries }) => this.hasStarted || entries.every(({ source }) => hasWildcard(source)),
     );
     // Before the commit: once a table is published, nothing would tell that it lacks its load.
-    const askForLoad = (): void =>
-      unseen.length > 0 ? this.load(unseen.map(({ name }) => name)) : undefined;
+    const askForLoad = async (): Promise<void> => {
+      const [log] = await connection.query('SELECT pg_current_wal_insert_lsn() AS lsn');
+      for (const { name } of unseen) this.load(name, parseLsn(log?.lsn ?? ''));
+    };
     try {
       if (statements.length > 0) await this.publications.amend(connection, statements, askForLoad);
     } catch (error) {

@@ -26,7 +26,7 @@ export class LoadStage {
 
   /** Throws a Fault if the route's target cannot take the load. */
   async begin(
-    { definition, replaces, reasonToSpare }: LoadNotice,
+    { definition, replaces, reasonToSpare, isUnasked }: LoadNotice,
     { commit, committedAtUs }: TransactionHeader,
     route: Route,
     delivery: Delivery,
@@ -37,7 +37,15 @@ export class LoadStage {
     const feed = await feeds.open(file, definition.name);
     this.requireNotOvertaken(feed, commit);
     let isEmpty = await target.isEmpty(file);
-    if ((replaces || reasonToSpare) && !isEmpty && this.mayEmpty(route, feed, reasonToSpare)) {
+    if (!isEmpty && isUnasked && !feed.stored) {
+      // They may be another table's, or in two-way replication the application's own.
+      const warning = `${file.name} keeps the records that it has, since none came from ${definition.name} and nobody asked for its load. To replace them: SEND EXTRACT name, LOAD ${definition.name}`;
+      news.push(() => journal.warn(undefined, warning));
+    } else if (
+      (replaces || reasonToSpare) &&
+      !isEmpty &&
+      this.mayEmpty(route, feed, reasonToSpare)
+    ) {
       target.endTransaction();
       await target.operate({ op: 'purgedata', file });
       news.push(() => journal.info(EVENT.fileOperation, `${file.name} is emptied for its load.`));

@@ -80,6 +80,15 @@ export interface LoadRequest {
   readonly files: readonly FilePattern[];
   /** Those whose changes are left out until then, as a target that lacks the file could not apply them. */
   readonly held: readonly FilePattern[];
+  /** Those of `files` that nobody has asked for. */
+  readonly found?: readonly FoundTable[] | undefined;
+}
+
+/** A table that an Extract has begun to take by itself. */
+interface FoundTable {
+  readonly name: FileName;
+  /** Its changes are left out from here until its load. Earlier ones are of a table that had the name. */
+  readonly since: LogAddress;
 }
 
 export interface Group {
@@ -196,7 +205,7 @@ export class Groups {
     const held = holds ? [...earlier.held, files] : earlier.held;
     return {
       ...group,
-      load: { id: this.newIncarnation(), files: [...earlier.files, files], held },
+      load: { ...earlier, id: this.newIncarnation(), files: [...earlier.files, files], held },
     };
   }
 

@@ -28,6 +28,6 @@ export function loadNoticesOf(
     if (!reason) return { ...load, definition };
     context.journal.print([`The load does not ask for ${name} to be emptied: ${reason}.`]);
     const reasonToSpare = `in ${titleOf(context.group)}, ${reason}`;
-    return { kind: 'load', definition, replaces: false, reasonToSpare };
+    return { ...load, definition, replaces: false, reasonToSpare };
   });
 }

@@ -17,6 +17,7 @@ export interface LoadedFile {
   readonly definition: RecordDefinition;
   /** Whose changes its entries take. */
   readonly origin: Origin;
+  readonly isUnasked?: boolean | undefined;
   /** Its rows, in runs that each take one wait at the most. */
   readonly runs: Iterable<Iterable<Row>> | AsyncIterable<Iterable<Row>>;
 }
@@ -46,9 +47,9 @@ export async function* loadPieces(
   { replaces }: { replaces: boolean },
 ): AsyncGenerator<Piece> {
   const logged = transaction.commit;
-  for (const { definition, origin } of files) {
+  for (const { definition, origin, isUnasked } of files) {
     const notices = [
-      { op: 'notice', body: { kind: 'load', definition, replaces }, logged },
+      { op: 'notice', body: { kind: 'load', definition, replaces, isUnasked }, logged },
     ] as const;
     yield { transaction, origin, changes: [], notices, isLast: false };
   }

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { Fault } from '@trailgate/diagnostics';
-import { matchesFile, type FileName, type FilePattern } from '@trailgate/layouts';
+import type { FileName, FilePattern } from '@trailgate/layouts';
 import {
   pendingLoad,
   type Group,
@@ -17,6 +17,7 @@ import type { Context } from '../../context.ts';
 import { SourceStage, type Reading } from '../source-stage.ts';
 import type { Capture, Source } from '../source.ts';
 import { loadPieces, type Load } from './load-pieces.ts';
+import { isUnasked, remainderOf, withoutHeld } from './load-requests.ts';
 import { LoadSteps } from './load-steps.ts';
 
 /** Where LOAD finds its records. */
@@ -39,6 +40,8 @@ interface Attempt {
  */
 export class LoadingSource extends SourceStage {
   private request: LoadRequest | undefined;
+  /** What this reading has sent, or is sending. `request` begins with it, as it may not be stored yet. */
+  private sent: LoadRequest | undefined;
   private work: string | undefined;
 
   constructor(
@@ -58,13 +61,12 @@ export class LoadingSource extends SourceStage {
     return { ...super.requests(), LOAD: async (files) => [await this.ask(files)] };
   }
 
-  /** Loads files whose changes a target could not apply before that, and leaves those out. */
-  hold(names: readonly FileName[]): void {
-    const { groups } = this.context;
-    for (const name of names)
-      this.revise(
-        (current) => groups.withLoad(current, name as string as FilePattern, { holds: true }).load,
-      );
+  /** Loads a table whose changes the log has only from `since` on, and leaves those out until then. */
+  adopt(name: FileName, since: LogAddress): void {
+    this.revise((current) => {
+      const load = this.extended(current, name as string as FilePattern);
+      return load && { ...load, found: [...(load.found ?? []), { name, since }] };
+    });
   }
 
   override release(position: SourcePosition): void {
@@ -76,27 +78,30 @@ export class LoadingSource extends SourceStage {
 
   async *read(...[from, wants, signal]: Reading): AsyncGenerator<Capture> {
     this.renew(from);
+    this.sent = undefined;
     let load = from.load?.isDone ? from.load : undefined;
     let restart = from.restart;
     let attempt: Attempt | undefined;
     try {
       for await (let capture of this.source.read(from, wants, signal)) {
-        const request = this.request?.id === load?.id ? undefined : this.request;
-        if (request) {
-          if (attempt?.request !== request) attempt = await this.begin(request, attempt);
+        const whole = this.request?.id === load?.id ? undefined : this.request;
+        if (whole) {
+          const request = remainderOf(whole, this.sent);
+          if (attempt?.request.id !== request.id) attempt = await this.begin(request, attempt);
           const moment = await this.momentReached(attempt, capture.position.through, from, signal);
           if (moment) {
+            this.sent = whole;
             const place = { through: moment.at, restart };
             const earlier = capture.pieces.filter(
               ({ transaction }) => compareAddresses(transaction.commit, moment.at) < 0,
             );
-            yield without(request.held, { pieces: earlier, position: { ...place, load } });
+            yield withoutHeld(request, { pieces: earlier, position: { ...place, load } });
             load = yield* this.send(request, moment, place, signal);
             attempt = undefined;
             if (!load) return;
             capture = { ...capture, pieces: capture.pieces.slice(earlier.length) };
           } else {
-            capture = without(request.held, capture);
+            capture = withoutHeld(request, capture);
           }
         }
         yield load ? { ...capture, position: { ...capture.position, load } } : capture;
@@ -114,6 +119,13 @@ export class LoadingSource extends SourceStage {
   private renew(from: SourcePosition): void {
     if (!pendingLoad({ load: this.request }, from)) return;
     this.revise(({ load }) => load && { ...load, id: this.context.groups.newIncarnation() });
+  }
+
+  private extended(group: Group, files: FilePattern): LoadRequest | undefined {
+    const { load } = this.context.groups.withLoad(group, files, { holds: false });
+    // The earlier request is stored and gone, so this one does not begin with it.
+    if (load?.files.length === 1) this.sent = undefined;
+    return load;
   }
 
   /** Keeps another request in the registry, and leaves the rest of the group as it now is there. */
@@ -167,7 +179,9 @@ export class LoadingSource extends SourceStage {
     const steps = new LoadSteps(request.id, this.context.groups);
     this.work = 'loading';
     try {
-      const files = moment.files();
+      const files = moment
+        .files()
+        .map((file) => (isUnasked(request, file.definition) ? { ...file, isUnasked: true } : file));
       if (files.length === 0) {
         const news = `LOAD ${request.files.join(', ')} matches no file that an entry takes.`;
         this.context.journal.warn(undefined, news);
@@ -187,7 +201,7 @@ export class LoadingSource extends SourceStage {
   }
 
   private async ask(files: FilePattern): Promise<string> {
-    const { groups, group } = this.context;
+    const { group } = this.context;
     const names = await this.loader.namesOf([files]);
     if (group.isOneTime)
       throw new Fault('no-load', 'a one-time run takes no LOAD', { remedy: 'Use SOURCEISFILE.' });
@@ -196,18 +210,7 @@ export class LoadingSource extends SourceStage {
         remedy: `Stop it, give it a FILE entry, and give ALTER EXTRACT ${group.name}, LOAD ${files}.`,
       });
     }
-    this.revise((current) => groups.withLoad(current, files, { holds: false }).load);
+    this.revise((current) => this.extended(current, files));
     return `It will load ${names.join(', ')}.`;
   }
-}
-
-function without(held: readonly FilePattern[], capture: Capture): Capture {
-  if (held.length === 0) return capture;
-  const pieces = capture.pieces.map((piece) => ({
-    ...piece,
-    changes: piece.changes.filter(
-      ({ definition }) => !held.some((files) => matchesFile(files, definition.name as FileName)),
-    ),
-  }));
-  return { ...capture, pieces };
 }

@@ -16,7 +16,7 @@ export function postgresSource(
   outputs: readonly Output[],
 ): Source {
   const database = sourceDatabase(context);
-  const watch = new TableWatch(slot.slot, context, (names) => loading.hold(names));
+  const watch = new TableWatch(slot.slot, context, (name, since) => loading.adopt(name, since));
   const published = async (): Promise<readonly SourceTable[]> => {
     await database.ask((connection) => watch.look(connection));
     return watch.tables;
