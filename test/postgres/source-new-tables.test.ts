@@ -5,6 +5,7 @@ import { LoadingSource } from '../../packages/extract/src/sources/load/loading-s
 import { TRAIL } from '../support/nodes.ts';
 import { SourceRig } from '../support/postgres-source.ts';
 import { NEEDS_POSTGRES, TestServer } from '../support/postgres.ts';
+import { until } from '../support/programs.ts';
 
 const server = NEEDS_POSTGRES.skip ? undefined : await TestServer.start(t);
 const test = (title, run) => t.test(title, NEEDS_POSTGRES, run);
@@ -64,4 +65,19 @@ test('a load that is asked for during another does not send that one again', asy
   for await (const { pieces } of source.read(group.start, undefined, new AbortController().signal))
     if (pieces.length > 0 && asks.length > 0) await source.requests().LOAD(asks.pop());
   t.same(loaded, [['public.a'], ['public.b']]);
+});
+
+test('a table that is dropped just as it is being published stops nothing', async (t) => {
+  const rig = await SourceRig.create(t, server, '');
+  const extract = await rig.start('extract');
+  const dropper = await rig.db.connect();
+  // Extract can then see the table, and not publish it.
+  await dropper.query('BEGIN; LOCK pg_publication IN EXCLUSIVE MODE');
+  await rig.db.query(made('t', 1));
+  const caughtUp = extract.caughtUp();
+  const waiting = `SELECT 1 FROM pg_locks WHERE relation = 'pg_publication'::regclass AND NOT granted`;
+  await until('Extract waits', () => rig.db.value(waiting));
+  await dropper.query('DROP TABLE t; COMMIT');
+  await t.resolves(caughtUp);
+  await extract.stop();
 });

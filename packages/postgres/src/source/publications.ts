@@ -7,9 +7,13 @@ import { SqlError } from '../errors.ts';
 import { quoteName, quoteText } from '../quoting.ts';
 import type { SourceTable } from './tables.ts';
 
-/** To wait for a table's lock would queue the application's own DDL behind us. */
-const LOCK_TIMEOUT = `SET LOCAL lock_timeout = '3s'`;
-const LOCK_NOT_AVAILABLE = '55P03';
+/**
+ * The application's own DDL queues behind us. This outlasts the second after which autovacuum makes
+ * way, and ends before a later waiter's search for a deadlock, which would undo that waiter.
+ */
+const LOCK_TIMEOUT = `SET LOCAL lock_timeout = '1500ms'`;
+/** A lock that is not to be had, a deadlock, or a table or schema that has just lost its name. */
+const DDL_IN_THE_WAY = ['55P03', '40P01', '42P01', '42704', '3F000'];
 
 interface PublishedTable {
   readonly oid: string;
@@ -89,7 +93,7 @@ export class Publications {
     try {
       await connection.query(['BEGIN', LOCK_TIMEOUT, ...statements].join(';\n'));
     } catch (error) {
-      if (!(error instanceof SqlError && error.sqlState === LOCK_NOT_AVAILABLE)) throw error;
+      if (!(error instanceof SqlError && DDL_IN_THE_WAY.includes(error.sqlState))) throw error;
       throw new Fault(
         'table-locked',
         'a table cannot be published while DDL or a VACUUM holds it',
