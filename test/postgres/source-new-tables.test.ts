@@ -81,3 +81,25 @@ test('a table that is dropped just as it is being published stops nothing', asyn
   await t.resolves(caughtUp);
   await extract.stop();
 });
+
+test('Extract warns of what a target may lack after a rename or a new identity', async (t) => {
+  const rig = await SourceRig.create(t, server, `${made('t', 1)} CREATE TABLE bare (id int)`);
+  const extract = await rig.start('extract');
+  await rig.db.query('ALTER TABLE t RENAME TO u; ALTER TABLE bare ADD PRIMARY KEY (id)');
+  await extract.caughtUp();
+  await extract.stop();
+  const report = rig.report.replace(/\s+/g, ' ');
+  t.match(report, /public.t is now public.u.* LOAD public.u/);
+  t.match(report, /updates and deletes of public.bare are captured from now on.* LOAD public.bare/);
+});
+
+test('ADD warns if a new partition would not get the identity of its table', async (t) => {
+  const rig = await SourceRig.create(
+    t,
+    server,
+    `CREATE TABLE keyed (id int PRIMARY KEY) PARTITION BY LIST (id);
+    CREATE TABLE whole (id int) PARTITION BY LIST (id); ALTER TABLE whole REPLICA IDENTITY FULL`,
+  );
+  t.match(rig.added, 'A new partition of public.whole');
+  t.notMatch(rig.added, 'public.keyed');
+});

@@ -26,6 +26,8 @@ interface PublishedTable {
 export interface Amendment {
   /** None of their changes has been published. */
   readonly joining: readonly SourceTable[];
+  /** Only their inserts have been published, and now all their changes are. */
+  readonly widening: readonly SourceTable[];
   /** The present names of those that no entry takes any more. */
   readonly leaving: readonly string[];
   readonly statements: readonly string[];
@@ -71,6 +73,7 @@ export class Publications {
     const missing = tables.filter((table) => actual.get(String(table.oid)) !== this.nameFor(table));
     return {
       joining: missing.filter(({ oid }) => !actual.has(String(oid))),
+      widening: missing.filter(({ oid }) => actual.get(String(oid)) === this.names[1]),
       leaving: misplaced.flatMap(({ oid, schema, table }) =>
         wanted.has(oid) ? [] : tableName(schema, table),
       ),
@@ -127,7 +130,18 @@ export function losesEdits(table: SourceTable): boolean {
   return wantsEdits(table) && table.unidentified.length > 0;
 }
 
-export function identityWarning({ name, unidentified }: SourceTable): string {
+export function identityWarnings(tables: readonly SourceTable[]): string[] {
+  return tables.flatMap((table) => {
+    if (losesEdits(table)) return lackOfIdentity(table);
+    const isInherited = table.kind !== 'partitioned' || table.replicaIdentity === 'default';
+    return isInherited || !wantsEdits(table)
+      ? []
+      : `A new partition of ${table.name} does not inherit its REPLICA IDENTITY, so set that in the transaction that makes the partition. ` +
+          'Otherwise the server may refuse its updates, or they are not captured.';
+  });
+}
+
+function lackOfIdentity({ name, unidentified }: SourceTable): string {
   const cures = unidentified.map((each) => `ALTER TABLE ${each} REPLICA IDENTITY FULL;`);
   return (
     `${name} has no replica identity, so its updates and deletes are not captured. ` +

@@ -8,7 +8,7 @@ import type { Connection } from '../connection.ts';
 import { SqlError } from '../errors.ts';
 import { quoteName, quoteText } from '../quoting.ts';
 import { parseLsn } from './lsn.ts';
-import { identityWarning, losesEdits, notOwned, Publications } from './publications.ts';
+import { identityWarnings, notOwned, Publications } from './publications.ts';
 import { describeServer, requireDecoding, withSlotRemedy } from './server.ts';
 import { takenTables } from './tables.ts';
 
@@ -65,7 +65,7 @@ export async function createSlot(
     return {
       source,
       start: parseLsn(made?.lsn ?? ''),
-      warnings: [...idle, ...tables.filter(losesEdits).map(identityWarning)],
+      warnings: [...idle, ...identityWarnings(tables)],
     };
   } catch (error) {
     await connection.query(new Publications(slot).dropping);

@@ -4,7 +4,13 @@ import type { GroupContext } from '@trailgate/runtime';
 import type { LogAddress } from '@trailgate/trail-format';
 import type { Connection } from '../connection.ts';
 import { parseLsn } from './lsn.ts';
-import { identityWarning, losesEdits, notOwned, Publications } from './publications.ts';
+import {
+  identityWarnings,
+  losesEdits,
+  notOwned,
+  Publications,
+  type Amendment,
+} from './publications.ts';
 import { takenTables, type SourceTable } from './tables.ts';
 
 /** It changes with whatever could call for other publications, and is far cheaper to ask for. */
@@ -57,10 +63,8 @@ export class TableWatch {
     if (!this.hasStarted) FaultList.throwIfAny(faults);
     for (const { message } of faults) this.warn(message);
 
-    const { joining, leaving, statements } = await this.publications.amendmentFor(
-      connection,
-      owned,
-    );
+    const amendment = await this.publications.amendmentFor(connection, owned);
+    const { joining, statements } = amendment;
     // Whoever names a table before a start may have copied it already.
     const unseen = joining.filter(
       ({ entries }) => this.hasStarted || entries.every(({ source }) => hasWildcard(source)),
@@ -78,19 +82,16 @@ export class TableWatch {
       await connection.query('ROLLBACK');
       return false;
     }
-    this.tell(joining, unseen, leaving);
-    for (const table of owned.filter(losesEdits)) this.warn(identityWarning(table));
+    this.tell(amendment, unseen);
+    for (const warning of identityWarnings(owned)) this.warn(warning);
+    this.noticeRenames(owned);
     this.noticeLostPartitions(owned);
     this.tables = owned;
     this.hasStarted = true;
     return true;
   }
 
-  private tell(
-    joining: readonly SourceTable[],
-    loaded: readonly SourceTable[],
-    leaving: readonly string[],
-  ): void {
+  private tell({ joining, widening, leaving }: Amendment, loaded: readonly SourceTable[]): void {
     const { journal, group } = this.context;
     for (const table of joining) {
       const news = `${table.name} is captured from now on`;
@@ -98,11 +99,26 @@ export class TableWatch {
         journal.info(undefined, `${news}, and the rows that it has are loaded.`);
       else journal.warn(undefined, `${news}. ${this.reloading(table)}`);
     }
+    for (const table of widening) {
+      const news = `The updates and deletes of ${table.name} are captured from now on. Its target lacks any that came before.`;
+      journal.warn(undefined, `${news} ${this.reloading(table)}`);
+    }
     for (const name of leaving) {
       journal.warn(
         undefined,
         `${name} is no longer captured, since no entry of ${group.name} takes it by that name.`,
       );
+    }
+  }
+
+  /** The table stays published, so nothing else tells that its rows lie in another target. */
+  private noticeRenames(tables: readonly SourceTable[]): void {
+    const names = new Map(this.tables.map(({ oid, name }) => [oid, name]));
+    for (const table of tables) {
+      const former = names.get(table.oid) ?? table.name;
+      if (former === table.name) continue;
+      const news = `${former} is now ${table.name}, and its changes come under that name. Rename its target too, or load it.`;
+      this.context.journal.warn(undefined, `${news} ${this.reloading(table)}`);
     }
   }
 
