@@ -93,6 +93,8 @@ t.test('a LOGPARM with faults is refused with their places, and changes nothing'
     'LOG $D.S, NUMFILES 201': /LOGPARM:2:\d+: 201 is out of range/,
     'LOG \\LA.$D.S.LT': /LOGPARM:2:1: .*on another node/,
     'FILE \\LA.$D.S.*': /LOGPARM:2:1: .*Give \\LA a Logger of its own/,
+    'FILE $D.S.*, USER JOE': /LOGPARM:2:\d+: no user is named JOE.*FINANCE\.JOE/,
+    'LOG $D.S, PROCESS \\LA.$LOG': /LOGPARM:2:\d+: \\LA.\$LOG is on another node/,
     'LOG $D1.S.ET': /\$D1.S.ET is a trail of EXTRACT EXT \(event 230\)/,
     ['LOG $D.S\n'.repeat(50)]: /LOGPARM:51:1: a node has at most 50 Loggers/,
   };

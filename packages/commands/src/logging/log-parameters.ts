@@ -47,6 +47,12 @@ export function logsIn(
 /** The filters of FILE, EXCLUDEFILE and INFO LOGGER. */
 export function openersOf({ PROGRAM, PROCESS, USER }: Openers): Omit<FileSelector, 'files'> {
   const user = USER?.value;
+  if (typeof user === 'string' && !/[.*?]/.test(user)) {
+    throw new Fault('bad-name', `no user is named ${user}, without a group`, {
+      place: USER?.place,
+      remedy: 'Write it like FINANCE.JOE, *.JOE or 100,23.',
+    });
+  }
   return {
     program: PROGRAM?.value,
     process: PROCESS?.value,
@@ -56,6 +62,7 @@ export function openersOf({ PROGRAM, PROCESS, USER }: Openers): Omit<FileSelecto
 
 function logOf(node: Node, heading: Heading, index: number, own: Parameter[]): LogDefinition {
   const { MEGABYTES, EXTENTS, NUMFILES, PROCESS, OWNER, SECURE } = heading.options;
+  if (PROCESS) requireLocal(node, PROCESS.value, PROCESS.place);
   const has = (name: Parameter['name']): boolean => own.some((each) => each.name === name);
   const cpu = own.findLast((each) => each.name === 'CPU');
   return {
@@ -97,13 +104,7 @@ function trailOf(node: Node, { trail, place }: Heading, index: number): TrailNam
 
 function entryOf(node: Node, entry: StatementOf<'FILE', 'logger'>): LoggedFiles {
   const { source, options, settings, place } = entry;
-  const other = nodeOf(source);
-  if (other && /^\\\w+$/.test(other) && other !== node.name) {
-    throw new Fault('other-node', `${source} is on another node`, {
-      place,
-      remedy: `Give ${other} a Logger of its own.`,
-    });
-  }
+  requireLocal(node, source, place);
   /** An option of the entry outranks the parameter above it. */
   const choose = (on: keyof typeof options, off: keyof typeof options, above = false): boolean =>
     on in options || (above && !(off in options));
@@ -120,6 +121,15 @@ function entryOf(node: Node, entry: StatementOf<'FILE', 'logger'>): LoggedFiles 
       (op) => `OMIT${op.toUpperCase()}S` in options,
     ),
   };
+}
+
+function requireLocal(node: Node, name: string, place: Place): void {
+  const other = nodeOf(name);
+  if (!other || !/^\\\w+$/.test(other) || other === node.name) return;
+  throw new Fault('other-node', `${name} is on another node`, {
+    place,
+    remedy: `Give ${other} a Logger of its own.`,
+  });
 }
 
 function clashesOf(logs: readonly LogDefinition[], index: number, place: Place): Fault[] {
