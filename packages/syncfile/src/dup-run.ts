@@ -1,6 +1,7 @@
 import type { Fault } from '@trailgate/diagnostics';
 import {
   hasWildcard,
+  matchesFile,
   nodeOf,
   parseFileName,
   resolveTarget,
@@ -142,10 +143,11 @@ export class DupRun {
     const disk = await this.disks.of(set);
     const { files } = await disk.request('list-files', { set });
     const there = nodeOf(set) ?? this.context.node.name;
-    return files.map((file) => ({
-      ...file,
-      name: this.shortest(withNode(there, withoutNode(parseFileName(file.name)))),
-    }));
+    return files.flatMap((file) => {
+      const name = withNode(there, withoutNode(parseFileName(file.name)));
+      // A target is named after its source, so another node must not be free to choose that.
+      return matchesFile(set as FilePattern, name) ? { ...file, name: this.shortest(name) } : [];
+    });
   }
 
   /** With its node only if that is another. */

@@ -1,7 +1,8 @@
 // Writing a file out of sight, and then putting it in place of its target in one step.
+import { randomUUID } from 'node:crypto';
 import {
-  appendFileSync,
   closeSync,
+  constants,
   fsyncSync,
   mkdirSync,
   openSync,
@@ -35,7 +36,7 @@ export interface Copy {
   drop(): void;
 }
 
-const DRAFT_NAME = /^\.[A-Z0-9]+\.(\d+)\.draft$/;
+const DRAFT_NAME = /^\.[A-Z0-9]+\.(\d+)\.[\w-]+\.draft$/;
 
 export function beginCopy(node: Node, order: Order): Copy {
   const old = replaced(node, order);
@@ -95,14 +96,15 @@ function structuredCopy(node: Node, order: Order, attributes: Attributes): Copy 
 function textCopy(node: Node, order: Order): Copy {
   const path = node.textPath(order.name);
   const folder = dirname(path);
-  const draft = join(folder, `.${basename(path)}.${process.pid}.draft`);
+  // One Collector may have several links copy to one name.
+  const draft = join(folder, `.${basename(path)}.${process.pid}.${randomUUID()}.draft`);
   mkdirSync(folder, { recursive: true });
   removeAbandonedDrafts(folder);
   // Its owner must be able to fill it.
   const mode = order.keepsSecurity && order.mode !== undefined ? order.mode | 0o600 : undefined;
   writeFileSync(draft, '', { mode });
   return {
-    write: ({ records }) => records.forEach((bytes) => appendFileSync(draft, bytes)),
+    write: ({ records }) => extend(draft, records),
     finish(modifiedAtMs) {
       if (modifiedAtMs !== undefined) utimesSync(draft, new Date(), modifiedAtMs / 1000);
       flush(draft);
@@ -127,6 +129,16 @@ function removeAbandonedDrafts(folder: string): void {
   for (const entry of readdirSync(folder)) {
     const pid = DRAFT_NAME.exec(entry)?.[1];
     if (pid && !isAlive(identify(Number(pid)))) rmSync(join(folder, entry), { force: true });
+  }
+}
+
+/** Unlike `appendFileSync` it fails if the draft has gone, and does not begin it again in the middle. */
+function extend(draft: string, stretches: readonly Buffer[]): void {
+  const descriptor = openSync(draft, constants.O_WRONLY | constants.O_APPEND);
+  try {
+    for (const bytes of stretches) writeFileSync(descriptor, bytes);
+  } finally {
+    closeSync(descriptor);
   }
 }
 
