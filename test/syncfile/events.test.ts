@@ -39,6 +39,20 @@ t.test('an event just before midnight is not lost to a look just after', async (
   t.same(await runsAt(rig, ['03-02 23:58', '03-03 00:03', '03-03 00:08']), ['03-03 00:03']);
 });
 
+t.test('an event that was cut short is done by the next start, whenever that is', async (t) => {
+  for (const more of ['', 'DUPONLYAFTEREVENT;']) {
+    const rig = await begun(t, 'EVERY MONDAY AT 23:50', more);
+    const checking = rig.check('2026-03-02 23:50');
+    rig.life.stop('now');
+    await checking;
+    for (const [time, runs] of Object.entries({ '03-03 00:05': 1, '03-10 00:05': 0 })) {
+      rig.nowMs = new Date(`2026-${time}`).getTime();
+      rig.begin(`EVENT E, EVERY MONDAY AT 23:50;\n${more}\n${DUP}`);
+      t.equal((await runsAt(rig, [time])).length, runs, `${time} ${more}`);
+    }
+  }
+});
+
 t.test('an event may come on a weekday or a date', async (t) => {
   const days = ['03-03 09:00', '03-04 09:00', '03-05 09:00', '03-11 09:00'];
   t.same(await runsAt(await begun(t, 'EVERY WEDNESDAY AT 0800'), days), [days[1], days[3]]);

@@ -42,19 +42,35 @@ export class Syncfile {
     for (const dup of settings.dups) {
       const atMs = nowMs();
       const events = this.eventsDue(dup, atMs);
-      if (events.length === 0 || stopping.aborted || !(await this.perform(dup, events))) continue;
+      if (events.length === 0 || stopping.aborted) continue;
+      const keys = events.map((event) => keyOf(dup, event));
+      node.control.write(() => {
+        for (const key of keys) memory.owedSinceMs.put(key, this.watchedSinceMs(key));
+      });
+      if (!(await this.perform(dup, events))) continue;
       // Only now: after a kill, the DUP is still due.
       node.control.write(() => {
-        for (const event of events) memory.performedAtMs.put(keyOf(dup, event), atMs);
+        for (const key of keys) {
+          memory.performedAtMs.put(key, atMs);
+          memory.owedSinceMs.remove(key);
+        }
       });
     }
   }
 
+  /** An event that an earlier run left undone is judged as if that run had gone on. */
+  private watchedSinceMs(key: string): number {
+    return Math.min(this.context.memory.owedSinceMs.get(key) ?? Infinity, this.startedAtMs);
+  }
+
   private eventsDue(dup: Dup, nowMs: number): string[] {
     const { settings, memory } = this.context;
-    const { startedAtMs } = this;
     return [...dup.events].flatMap(([event, calendar]) => {
-      const performedAtMs = memory.performedAtMs.get(keyOf(dup, event));
+      const key = keyOf(dup, event);
+      const [startedAtMs, performedAtMs] = [
+        this.watchedSinceMs(key),
+        memory.performedAtMs.get(key),
+      ];
       const isOnlyAfter = settings.isOnlyAfterEvent;
       return isDue(calendar, { nowMs, startedAtMs, performedAtMs, isOnlyAfter }) ? [event] : [];
     });

@@ -18,6 +18,8 @@ export interface DupOutcome {
 export interface SyncfileMemory {
   /** When each DUP last ran for each of its events. */
   readonly performedAtMs: Collection<number>;
+  /** For each event that a DUP has begun and not finished: when the run that began it started. */
+  readonly owedSinceMs: Collection<number>;
   /** For each source and target: how recent the source was when it last went there. */
   readonly copiedAsOfMs: Collection<number>;
   readonly outcomes: Collection<DupOutcome>;
@@ -27,6 +29,7 @@ export function syncfileMemory(node: Node, group: Companion): SyncfileMemory {
   const companions = new Companions(node);
   return {
     performedAtMs: companions.keptBy(group, 'events'),
+    owedSinceMs: companions.keptBy(group, 'owed'),
     copiedAsOfMs: companions.keptBy(group, 'copies'),
     outcomes: companions.keptBy(group, 'outcomes'),
   };
