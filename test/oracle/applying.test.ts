@@ -255,6 +255,7 @@ t.test('what is not understood is refused with its RBA, after all before it', as
   };
   const patched = (at, byte) => insert(2).fill(byte, at, at + 1);
   const little = new OracleTable('BANK.ACCT', ACCOUNT_COLUMNS, 1, { littleEndian: true });
+  const twin = new OracleTable('BANK.Acct', ACCOUNT_COLUMNS, 2);
   for (const [records, problem] of [
     [[ACCOUNTS.record(116, Buffer.of(1))], 'records of type 116 are not supported'],
     [[rawRecord(160, '', Buffer.from('DROP TABLE'))], 'records of type 160 are not supported'],
@@ -269,6 +270,15 @@ t.test('what is not understood is refused with its RBA, after all before it', as
       other([192, 29, { units: [0, 6] }], '2020-01-01:00:00:00.0000001'),
       'column OWNER: it holds no date',
     ],
+    [other([192, 10, { units: [0, 2] }], '2020-01-01:12:00:00'), 'column OWNER: it is more exact'],
+    [
+      other([192, 19, { units: [0, 5] }], '2020-01-01:12:00:00.5'),
+      'column OWNER: it is more exact',
+    ],
+    [[insert(2, { image: 'B' })], 'a record of type 5 is marked as a before image'],
+    [[ACCOUNTS.updateKey({ ID: 1 }, { ID: 2 }, { image: 'B' })], 'a record of type 115 is marked'],
+    [[ACCOUNTS.update({ ID: 1 }, { image: 'b' })], 'the record is marked as neither'],
+    [[twin.metadata(), twin.insert(account(2))], 'the tables BANK.ACCT and BANK.Acct differ only'],
     [[little.insert(account(2))], 'column ID: the byte order of a binary number'],
     [
       [ACCOUNTS.record(5, Buffer.from('0009000200000000', 'hex'))],
@@ -298,6 +308,15 @@ t.test('what is not understood is refused with its RBA, after all before it', as
   await rig.ggsci(`ALTER REPLICAT REP, EXTSEQNO 0, EXTRBA ${next}`);
   await rig.apply();
   t.same(rig.ids(), [1, 3], 'ALTER goes past damage, and the metadata before it still holds');
+});
+
+t.test('a MAP whose quotes would have it pass over its table is refused', async (t) => {
+  const rig = await oracleRig(t, { replicat: `MAP "BANK"."ACCT", TARGET ${TARGET};` });
+  rig.put(0, META, insert(1));
+  t.match(await rig.refusal(), /REP:\d+:\d+: "BANK"."ACCT" can match no table.*lower case/);
+  rig.setReplicat(`MAP "bank".Acct, TARGET ${TARGET};`);
+  await rig.apply();
+  t.same(rig.ids(), [1]);
 });
 
 t.test('a table that no MAP takes need not be understood', async (t) => {

@@ -3,13 +3,14 @@ import { statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { Fault } from '@trailgate/diagnostics';
-import { hasWildcard, matchesFile, type FileName } from '@trailgate/layouts';
+import { hasWildcard, isTableName, matchesFile, type FileName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { Statement } from '@trailgate/params';
 import { OracleFile, OracleTables, type OracleHeader } from '@trailgate/trail-format';
 import { readDefinitionsFile } from '../mapping-context.ts';
 import { promised } from '../output-files/file-writer.ts';
 import { isInOpenFolder } from '../output-files/placement.ts';
+import { BAD_PARAMETER_EVENT } from '../parameter-files.ts';
 import type { Group } from '../registry/groups.ts';
 import type { TrailBlocks } from '../trail/trail-reader.ts';
 import { HostFile } from './host-file.ts';
@@ -26,6 +27,7 @@ interface Reader {
 }
 
 export function oracleTrailBlocks(path: string, { node, group, statements }: Reader): TrailBlocks {
+  requireFoldedNames(statements);
   const definitions = statements.flatMap((each) =>
     each.name === 'SOURCEDEFS' ? readDefinitionsFile(node, each.file) : [],
   );
@@ -44,6 +46,19 @@ export function oracleTrailBlocks(path: string, { node, group, statements }: Rea
     changed: (signal) => setTimeout(waitMs, undefined, { signal }).catch(() => undefined),
     describe: (address) => folder.describe(address),
   };
+}
+
+/** A table's name is folded to lower case, so capitals in quotes would silently match nothing. */
+function requireFoldedNames(statements: readonly Statement[]): void {
+  for (const each of statements) {
+    const name = each.name === 'MAP' ? each.source : each.name === 'MAPEXCLUDE' && each.files;
+    if (!name || !isTableName(name) || name === name.toLowerCase()) continue;
+    throw new Fault('bad-parameter', `${name} can match no table of a GoldenGate trail`, {
+      place: each.place,
+      event: BAD_PARAMETER_EVENT,
+      remedy: 'Write it without quotes, or in lower case.',
+    });
+  }
 }
 
 function isMapped(table: FileName, statements: readonly Statement[]): boolean {

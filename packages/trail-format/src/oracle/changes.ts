@@ -6,6 +6,7 @@ import type { FileOperation } from '../file-operation.ts';
 import {
   ggsTokensOf,
   HEAD,
+  IMAGE,
   IO_TYPE,
   loggedAt,
   numberAt,
@@ -89,6 +90,13 @@ export function requireOrdinary(record: OracleRecord): void {
     throw notUnderstood(`records of type ${ioType} are not supported`);
   if (head[HEAD.undo] !== 0 || !ORDINARY.equals(head.subarray(HEAD.format, HEAD.name))) {
     throw notUnderstood("the record's header marks it as undone, incomplete or continued");
+  }
+  const isBefore = head[HEAD.image] === IMAGE.before;
+  if (!isBefore && head[HEAD.image] !== IMAGE.after) {
+    throw notUnderstood('the record is marked as neither a before nor an after image');
+  }
+  if (isBefore && !record.isBeforeImage && ioType !== IO_TYPE.delete) {
+    throw notUnderstood(`a record of type ${ioType} is marked as a before image`);
   }
   for (const id of parts.keys()) {
     if (!PARTS.includes(id)) throw notUnderstood(`the record has a part ${tokenName(id)}`);

@@ -56,9 +56,10 @@ export function typeOfColumn(column: OracleColumn): ColumnType {
     };
   }
   if (typeCode === DATETIME && subtype === PLAIN && units[0] === YEAR) {
-    if (units[1] === DAY) return { sqlType: 'date', spell: momentOf };
-    if (units[1] === SECOND) return { sqlType: 'timestamp(0) without time zone', spell: momentOf };
-    if (units[1] === FRACTION) return { sqlType: 'timestamp without time zone', spell: momentOf };
+    const spell = (value: Buffer): string => momentOf(value, units[1]);
+    if (units[1] === DAY) return { sqlType: 'date', spell };
+    if (units[1] === SECOND) return { sqlType: 'timestamp(0) without time zone', spell };
+    if (units[1] === FRACTION) return { sqlType: 'timestamp without time zone', spell };
   }
   const problem = `it has type ${typeCode} and subtype ${subtype}, which are not supported`;
   return {
@@ -102,9 +103,12 @@ function integerOf({ typeCode, scale }: OracleColumn, value: Buffer, order: Byte
   return Decimal.of(units, scale).toString();
 }
 
-function momentOf(value: Buffer): string {
-  const [, day, time, fraction = ''] = MOMENT.exec(value.toString('latin1')) ?? [];
-  const text = time ? `${day} ${time}${fraction.replace(/\.?0*$/, '')}` : day;
+function momentOf(value: Buffer, lastUnit: number): string {
+  const [, day, time = '', digits = ''] = MOMENT.exec(value.toString('latin1')) ?? [];
+  const fraction = digits.replace(/\.?0*$/, '');
+  const beyond = lastUnit === DAY ? time + fraction : lastUnit === SECOND ? fraction : '';
+  if (/[1-9]/.test(beyond)) throw notUnderstood('it is more exact than its type');
+  const text = time && lastUnit !== DAY ? `${day} ${time}${fraction}` : day;
   if (text && DateTime.tryParse(text)) return text;
   throw notUnderstood('it holds no date or time that is exact to a microsecond and has no zone');
 }

@@ -161,6 +161,7 @@ export class OracleFile {
   private learn(record: OracleRecord): void {
     this.learnedRba = record.rba + record.bytes.length;
     if (record.ioType !== IO_TYPE.metadata || record.table === '') return;
+    this.tables.meet(String(record.table));
     const index = numberAt(record, record.head, HEAD.tableIndex, 2);
     // A copy, so as not to keep all that was read along with it.
     const kept = { record: readRecord(Buffer.from(record.bytes), record.rba) };

@@ -31,7 +31,8 @@ export const HEAD = {
   count: 33,
   name: 34,
 } as const;
-const [MARK, BEFORE] = [0x45, 0x42];
+export const IMAGE = { after: 0x41, before: 0x42 } as const;
+const MARK = 0x45;
 /** By the transaction indicator. */
 const [BEGIN, END, WHOLE] = [0, 2, 3];
 const GGS_TOKENS: Readonly<Record<number, string>> = {
@@ -87,7 +88,7 @@ export function readRecord(bytes: Buffer, rba: number): OracleRecord {
     data,
     ioType,
     isData,
-    isBeforeImage: isUpdate && head[HEAD.image] === BEFORE,
+    isBeforeImage: isUpdate && head[HEAD.image] === IMAGE.before,
     isFirst: isData && (indicator === BEGIN || indicator === WHOLE),
     isLast: isData && (indicator === END || indicator === WHOLE),
     isLittleEndian,

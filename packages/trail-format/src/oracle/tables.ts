@@ -38,6 +38,8 @@ export interface OracleTable {
 export class OracleTables {
   private readonly known = new Map<string, OracleTable>();
   private readonly defined = new Map<string, OracleTable | undefined>();
+  /** By the name in lower case. */
+  private readonly spellings = new Map<string, string>();
 
   /** @param definitions for the tables that a trail does not describe itself */
   constructor(private readonly definitions: readonly TableDefinition[] = []) {}
@@ -65,7 +67,17 @@ export class OracleTables {
     return this.defined.get(key);
   }
 
+  /** Takes note of a table's name. Gives that of an earlier table which no MAP could tell from it. */
+  meet(name: string): string | undefined {
+    const spelling = name.replaceAll('"', '');
+    const first = this.spellings.get(spelling.toLowerCase()) ?? spelling;
+    this.spellings.set(spelling.toLowerCase(), first);
+    return first === spelling ? undefined : first;
+  }
+
   private intern(name: string, described: readonly OracleColumn[]): OracleTable {
+    const twin = this.meet(name);
+    if (twin) throw notUnderstood(`the tables ${twin} and ${name} differ only in letter case`);
     const key = JSON.stringify([name, described]);
     let table = this.known.get(key);
     if (!table) {
