@@ -405,6 +405,16 @@ t.test('a trail from GoldenGate is read past what is not understood, and saved',
   t.pass('no spoiled byte makes it fail other than with a fault');
 });
 
+t.test('SAVE keeps the before image of an update that ends in the next file', async (t) => {
+  const before = ACCOUNTS.update(account(1), { part: BEGIN, image: 'B' });
+  writeTrailFile(scratch('split/tr000000'), header(0), ACCOUNTS.metadata(), before);
+  const after = ACCOUNTS.update(account(2), { part: END });
+  writeTrailFile(scratch('split/tr000001'), header(1), ACCOUNTS.metadata(), after);
+  await logdump(undefined, scratch('split/tr000000')).say(`SAVE ${scratch('joined')}`);
+  const { changes } = await logdump(undefined, scratch('joined')).dump();
+  t.match(changes, [{ values: { ID: '2' }, before: { ID: '1' } }]);
+});
+
 t.test('the real file of release 12.2 gives its counts', NEEDS_SHARED, async (t) => {
   const { data, dump } = logdump(undefined, oracle.SAMPLE);
   const { ops, transactions } = await data('COUNT');

@@ -100,11 +100,11 @@ export class Opener {
     return new BlockFile(storedBlocks(this.node, trail, seqno), this.key, next);
   }
 
-  private hostFile(host: HostFile): LogFile {
-    const next = (): LogFile | undefined => {
+  private hostFile(host: HostFile, previous?: OracleLogFile): LogFile {
+    const next = (from?: OracleLogFile): LogFile | undefined => {
       const [path, name] = [successorOf(host.path), successorOf(host.name)];
       const isThere = path !== host.path && existsSync(path);
-      return isThere ? this.hostFile(new HostFile(path, name)) : undefined;
+      return isThere ? this.hostFile(new HostFile(path, name), from) : undefined;
     };
     if (statSync(host.path).isDirectory()) {
       throw new Fault('not-a-trail', `${host.name} is a folder`, { remedy: 'Name a file in it.' });
@@ -112,7 +112,8 @@ export class Opener {
     const header = host.isOracleTrail && OracleFile.headerOf(host);
     if (header) {
       const file = new OracleFile(host, header, new OracleTables(this.definitions));
-      return new OracleLogFile(host, file, next);
+      const opened: OracleLogFile = new OracleLogFile(host, file, () => next(opened), previous);
+      return opened;
     }
     const blocks = hostBlocks(host);
     if (startsBlock(host.read(0, BLOCK_HEADER_BYTES)) || soundBlockAfter(blocks, 0)) {

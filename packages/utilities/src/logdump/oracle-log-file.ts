@@ -25,19 +25,22 @@ import {
 interface State {
   readonly rba: number;
   readonly transaction?: Transaction | undefined;
-  readonly beforeImage?: OracleRecord | undefined;
+  readonly beforeImage?: Parameters<OracleFile['changeOf']>[1];
 }
 
 /** A file that GoldenGate wrote on Windows or UNIX. */
 export class OracleLogFile implements LogFile {
   private readonly bookmarks: Bookmarks<State>;
 
+  /** @param previous the file that this was reached from, where an update may have begun */
   constructor(
     private readonly host: HostFile,
     private readonly file: OracleFile,
     readonly next: () => LogFile | undefined,
+    previous?: OracleLogFile,
   ) {
-    this.bookmarks = new Bookmarks({ rba: file.header.sizeBytes });
+    const beforeImage = previous?.halfIn(previous.file.recordBefore(previous.sizeBytes));
+    this.bookmarks = new Bookmarks<State>({ rba: file.header.sizeBytes, beforeImage });
   }
 
   get name(): string {
@@ -64,13 +67,16 @@ export class OracleLogFile implements LogFile {
       if (record.isFirst) state = { rba, transaction: begunBy(record) };
       if (rba >= from) yield this.entryOf(record, state);
       const isOver = record.isLast || record.ioType === IO_TYPE.restartAfterAbend;
-      const half = record.isBeforeImage ? record : undefined;
       state = {
         rba: rba + record.bytes.length,
         transaction: isOver ? undefined : state.transaction,
-        beforeImage: record.isData ? half : state.beforeImage,
+        beforeImage: record.isData ? this.halfIn(record) : state.beforeImage,
       };
     }
+  }
+
+  private halfIn(record: OracleRecord | undefined): State['beforeImage'] {
+    return record?.isBeforeImage ? { record, name: this.file.nameOf(record) } : undefined;
   }
 
   private header(): Entry {
@@ -113,8 +119,7 @@ export class OracleLogFile implements LogFile {
   private contentOf(record: OracleRecord, { beforeImage }: State): Partial<Entry> {
     const { file } = this;
     if (record.isData) {
-      const earlier = beforeImage && { record: beforeImage, name: file.nameOf(beforeImage) };
-      return { content: file.changeOf(record, earlier), ggsTokens: ggsTokensOf(record) };
+      return { content: file.changeOf(record, beforeImage), ggsTokens: ggsTokensOf(record) };
     }
     if (record.ioType !== IO_TYPE.metadata || record.table === '') return {};
     const columns = file
