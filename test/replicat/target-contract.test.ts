@@ -1,4 +1,4 @@
-// What every target does alike: the emulator's SQL tables, and PostgreSQL's.
+// What every target does alike: the emulator's SQL tables, here and on another node, and PostgreSQL's.
 import t from 'tap';
 import { setExit, PROGRAM } from '../support/exits.ts';
 import { TRAIL } from '../support/nodes.ts';

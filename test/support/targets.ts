@@ -1,5 +1,6 @@
 // One rig for each kind of target. Tests name their targets $DATA01.DST.NAME, which for PostgreSQL
 // becomes dst.name wherever it stands, and write SQL that both understand.
+import { farRig } from './far-rig.ts';
 import { NEEDS_POSTGRES, TestServer } from './postgres.ts';
 import { record, Rig, SOURCE, TARGET } from './rig.ts';
 
@@ -24,6 +25,34 @@ const EMULATOR = {
         held: async (name = TARGET) => rig.rows(name).sort(),
         has: async (name) => rig.node.files.catalog.find(name) !== undefined,
       });
+    };
+  },
+};
+
+const onFarNode = (text) => text.replaceAll(/(\$DATA01\.)?DST\./g, '\\LA.$$DATA01.DST.');
+
+const ANOTHER_NODE = {
+  name: 'another node',
+  /** START refuses these there. */
+  lacks: /SQLEXEC|a bad query|follows its source|CREATETEMPLATE/,
+  async open() {
+    return async (t, options = {}) => {
+      const { tables, replicat, ...rest } = { ...DEFAULTS, ...options };
+      const rig = await farRig(t, { ...rest, farDdl: '' });
+      const { setReplicat, start } = rig;
+      await rig.far.sql(tables);
+      Object.assign(rig, {
+        setReplicat: (text) => setReplicat.call(rig, `NETWORKCHECKPOINTS\n${onFarNode(text)}`),
+        async start(kind) {
+          const group = await start.call(rig, kind);
+          const send = (text) => group.send(kind === 'replicat' ? onFarNode(text) : text);
+          return { ...group, send };
+        },
+        onTarget: (sql) => rig.far.sql(sql),
+        held: async (name = TARGET) => rig.far.rows(name).sort(),
+      });
+      rig.setReplicat(replicat);
+      return rig;
     };
   },
 };
@@ -59,9 +88,10 @@ const POSTGRES = { name: 'PostgreSQL', options: NEEDS_POSTGRES, open: postgresRi
 
 /** Runs each of `guarantees`, which are given a test and what makes a rig, against every target. */
 export function contract(t, guarantees) {
-  for (const { name, options = {}, open } of [EMULATOR, POSTGRES]) {
+  for (const { name, options = {}, open, lacks } of [EMULATOR, ANOTHER_NODE, POSTGRES]) {
     let create;
     for (const [title, guarantee] of Object.entries(guarantees)) {
+      if (lacks?.test(title)) continue;
       t.test(`${name}: ${title}`, options, async (subtest) => {
         create ??= await open(t);
         await guarantee(subtest, (rig) => create(subtest, rig));

@@ -7,7 +7,14 @@ import {
   type FileSystem,
   type OpenTransaction,
 } from '@trailgate/nsk-emulator';
-import { crashPoint, type Handlers, type Request } from '@trailgate/runtime';
+import {
+  AppliedPart,
+  crashPoint,
+  type Handlers,
+  type PartMessage,
+  type Reply,
+  type Request,
+} from '@trailgate/runtime';
 import type { Visit } from './visit.ts';
 
 /** Does on this node the work of transactions whose home is another. */
@@ -55,7 +62,26 @@ export function runBranches(visit: Visit): Handlers {
     );
   }
 
+  function answerOfPart<T extends PartMessage>(type: T) {
+    return async (request: Request<T>): Promise<Reply<T>> =>
+      new AppliedPart(await openFiles(), idOf(request.networkId)).answers[type](request);
+  }
+
   return {
+    async 'part-file'({ name }) {
+      return { json: JSON.stringify((await openFiles()).catalog.find(parseFileName(name))) };
+    },
+    async 'part-note'({ kind, key }) {
+      return { json: JSON.stringify((await openFiles()).checkpoints.noted(kind, key)) };
+    },
+    async 'part-begin'({ networkId }) {
+      unprepared.set(networkId, AppliedPart.begin(await openFiles(), networkId).transactionId);
+      return {};
+    },
+    'part-apply': answerOfPart('part-apply'),
+    'part-find': answerOfPart('part-find'),
+    'part-first': answerOfPart('part-first'),
+    'part-delete': answerOfPart('part-delete'),
     async 'branch-file'({ name }) {
       return { json: JSON.stringify((await openFiles()).catalog.get(parseFileName(name))) };
     },
@@ -76,9 +102,13 @@ export function runBranches(visit: Visit): Handlers {
         makeChange(transaction, { ...whole, file });
         return {};
       }),
-    async 'branch-prepare'({ networkId }) {
+    async 'branch-prepare'({ networkId, notes }) {
       const files = await openFiles();
-      const hasAudit = files.step((step) => step.resume(idOf(networkId)).prepare());
+      const hasAudit = files.step((step) => {
+        const transaction = step.resume(idOf(networkId));
+        if (notes) transaction.noteAtCommit(notes);
+        return transaction.prepare();
+      });
       unprepared.delete(networkId);
       crashPoint('branch-after-prepare');
       return { hasAudit };

@@ -1,4 +1,6 @@
+export type { CommitNote } from './files/apply-checkpoints.ts';
 export type { Catalog } from './files/catalog.ts';
+export { farPartitionsOf } from './files/far-partitions.ts';
 export { FileCodec } from './files/file-codec.ts';
 export * from './files/file-definition.ts';
 export { FileError, RecordLocked, type GuardianError } from './files/file-error.ts';

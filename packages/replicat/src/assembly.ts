@@ -18,6 +18,8 @@ import { ExitStage } from './exit-stage.ts';
 import { FileStage } from './files/file-stage.ts';
 import { LoadStage } from './loads/load-stage.ts';
 import { Maps } from './maps.ts';
+import { NetworkTarget } from './network/network-target.ts';
+import { networkTermsOf } from './network/start-checks.ts';
 import { PostgresTarget } from './postgres/postgres-target.ts';
 import { Replicat } from './replicat.ts';
 import { rulesFor } from './rules/table.ts';
@@ -87,8 +89,11 @@ export async function assembleReplicat(
 /** It holds nothing open, and has written nothing, until it is claimed. */
 async function openTarget(context: GroupContext<'replicat'>): Promise<Target> {
   const address = databaseOf(context);
-  if (!address) return new EmulatorTarget(context.node, context.group.name);
-  const target = new PostgresTarget(context, address);
+  const terms = networkTermsOf(context);
+  const target = address
+    ? new PostgresTarget(context, address)
+    : terms && new NetworkTarget(context, terms);
+  if (!target) return new EmulatorTarget(context.node, context.group.name);
   await target.check();
   return target;
 }

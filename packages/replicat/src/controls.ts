@@ -1,5 +1,6 @@
 import {
   matchesFile,
+  nodeOf,
   withNode,
   type FileName,
   type FilePattern,
@@ -55,7 +56,7 @@ export class Controls {
 
   /** A target's name, as a pattern is matched with it. */
   qualified(target: FileName): FileName {
-    return withNode(this.node, target);
+    return withNode(nodeOf(target) ?? this.node, target);
   }
 
   /** For the targets that match `files`, or for all. It outranks the parameters. */

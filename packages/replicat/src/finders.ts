@@ -1,10 +1,9 @@
 // How the records of a target are known: whose SYSKEYs they have, and what finds one again.
 import { didYouMean, Fault } from '@trailgate/diagnostics';
 import { keyColumns, type ByteRange, type Column } from '@trailgate/layouts';
-import { mappingFault, type RecordMap } from '@trailgate/mapping';
+import type { RecordMap } from '@trailgate/mapping';
 import type { AlternateKeyDefinition, FileDefinition } from '@trailgate/nsk-emulator';
 import type { MapEntry } from '@trailgate/params';
-import { displayValue } from '@trailgate/runtime';
 import type { RecordDefinition } from '@trailgate/trail-format';
 import { makesHistory } from './conversions.ts';
 import type { Finder } from './target.ts';
@@ -74,23 +73,4 @@ function byIndex({ layout }: FileDefinition, { name, ranges }: AlternateKeyDefin
     return fields.length > 0 ? fields : asText(range);
   });
   return { by: 'columns', columns, checksInserts: false };
-}
-
-export function describeColumns(columns: readonly Column[], record: Buffer): string {
-  return columns.map((column) => `${column.name}=${displayValue(column, record)}`).join(', ');
-}
-
-export function noIdentity({ name }: FileDefinition, op: string): Error {
-  const parameter = op === 'update' ? 'GETUPDATEBEFORES' : 'NOCOMPRESSDELETES';
-  const remedy = `Name KEYCOLS or USEALTKEY in the MAP, or give the Extract ${parameter}.`;
-  return mappingFault(`nothing tells which record of ${name} this ${op} is for`, undefined, remedy);
-}
-
-export function severalRecords(
-  { name }: FileDefinition,
-  columns: readonly Column[],
-  sought: Buffer,
-): Error {
-  const problem = `${name} has more than one record with ${describeColumns(columns, sought)}`;
-  return mappingFault(problem, undefined, 'Name columns in KEYCOLS that tell records apart.');
 }

@@ -1,6 +1,5 @@
 // For programs that must see a target as a Replicat does.
 export { makesHistory } from './conversions.ts';
-export { RecordEditor } from './emulator/record-editor.ts';
 export { OpenFeed } from './loads/feeds.ts';
 export { Maps, OpenFailure } from './maps.ts';
 export type { Route } from './route.ts';

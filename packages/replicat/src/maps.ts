@@ -2,8 +2,10 @@ import { Fault } from '@trailgate/diagnostics';
 import {
   hasWildcard,
   matchesFile,
+  nodeOf,
   resolveTarget,
   withNode,
+  withoutNode,
   type FileName,
 } from '@trailgate/layouts';
 import { inAlternatives } from '@trailgate/mapping';
@@ -63,7 +65,9 @@ export class Maps {
   targetsOf(entry: MapEntry, names: readonly FileName[]): FileName[] {
     const { node } = this.context;
     const pattern = entry.options.TARGET.value;
-    const matching = names.filter((name) => matchesFile(pattern, withNode(node.name, name)));
+    const qualified = <Name extends string>(name: Name): Name =>
+      withNode(nodeOf(name) ?? node.name, name);
+    const matching = names.filter((name) => matchesFile(qualified(pattern), qualified(name)));
     return matching.length > 0 ? matching : [pattern as string as FileName];
   }
 
@@ -99,8 +103,10 @@ export class Maps {
     return this.entriesFor(name).filter(({ options }) => !options.EXCEPTIONSONLY);
   }
 
+  /** It has a node only if that is another. */
   targetOf({ options }: MapEntry, source: FileName): FileName {
-    return this.context.node.local(resolveTarget(options.TARGET.value, source));
+    const name = resolveTarget(options.TARGET.value, source);
+    return nodeOf(name) === this.context.node.name ? withoutNode(name) : name;
   }
 
   private async resolve(source: RecordDefinition, files: Files): Promise<Routes> {

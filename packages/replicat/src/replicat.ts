@@ -59,7 +59,7 @@ export class Replicat implements Worker {
   }
 
   async status(): Promise<Reply<'status'>> {
-    const fault = this.commits.obstacle ?? this.rejection?.fault;
+    const fault = this.commits.obstacle ?? this.equipment.target.obstacle ?? this.rejection?.fault;
     const obstacle = fault?.problem ?? this.equipment.clearance.waitsFor;
     const activity = obstacle ? `waiting: ${obstacle}` : 'reading its trail';
     const reached = this.reader?.reached ?? this.commits.position;

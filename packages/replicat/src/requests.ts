@@ -1,6 +1,6 @@
 // What SEND can see and change in a running Replicat. A change lasts until the process ends.
 import { Fault } from '@trailgate/diagnostics';
-import { matchesFile, type FilePattern } from '@trailgate/layouts';
+import { matchesFile, nodeOf, type FilePattern } from '@trailgate/layouts';
 import { formatTable, formatTime, type RequestHandlers } from '@trailgate/runtime';
 import type { Equipment } from './equipment.ts';
 
@@ -13,7 +13,7 @@ export interface LatestCommit {
 }
 
 export function replicatRequests(equipment: Equipment, latest: LatestCommit): RequestHandlers {
-  const { controls, maps, journal } = equipment;
+  const { controls, maps, journal, target, trail } = equipment;
   const changed = (news: string): string[] => {
     journal.print([`${formatTime(Date.now())}  SEND: ${news}`]);
     return [news];
@@ -35,6 +35,11 @@ export function replicatRequests(equipment: Equipment, latest: LatestCommit): Re
     formatTable([
       ['Checkpoint kept in', 'Updated', 'Position'],
       ['the target', formatTime(latest.atMs), latest.position],
+      ...(target.farCheckpoints?.() ?? []).map(({ node, atMs, position }) => [
+        node,
+        formatTime(atMs),
+        trail.describe(position),
+      ]),
     ]);
   return {
     HANDLECOLLISIONS: (files) => switchCollisions(true, files),
@@ -69,6 +74,9 @@ export function collisionsReport({ maps, controls, target }: Equipment): string[
 function requireTarget({ maps, controls, target }: Equipment, files: FilePattern): void {
   const targets = maps.entries.flatMap((entry) => maps.targetsOf(entry, target.fileNames()));
   if (targets.some((name) => matchesFile(files, controls.qualified(name)))) return;
+  // The files of another node are known only once they have had a change.
+  const patterns = maps.entries.map(({ options }) => options.TARGET.value);
+  if (nodeOf(files) && patterns.some((each) => nodeOf(each) && matchesFile(each, files))) return;
   throw new Fault('no-target', `no MAP has a target that matches ${files}`, {
     remedy: 'REPORT HANDLECOLLISIONS lists the targets.',
   });

@@ -1,4 +1,5 @@
-import type { Column, FileName, Layout } from '@trailgate/layouts';
+import type { Fault } from '@trailgate/diagnostics';
+import type { FileName, Layout, NodeName } from '@trailgate/layouts';
 import type { QueryCall, QueryMark, QueryOutcome } from '@trailgate/mapping';
 import type {
   AlterableAttributes,
@@ -7,30 +8,10 @@ import type {
   FileDefinition,
   PurgeDataOptions,
 } from '@trailgate/nsk-emulator';
-import type { DiscardMark, Marker, TrailCheckpoint } from '@trailgate/runtime';
-import type { Edit, LogAddress } from '@trailgate/trail-format';
+import type { DiscardMark, Marker, TargetOperation, TrailCheckpoint } from '@trailgate/runtime';
+import type { LogAddress } from '@trailgate/trail-format';
 
-/** How an update or a delete finds its record. */
-export type Finder =
-  /** By the primary key. */
-  | { readonly by: 'key' }
-  /** KEYCOLS or an alternate key. Only one record may match. */
-  | { readonly by: 'columns'; readonly columns: readonly Column[]; readonly checksInserts: boolean }
-  /** By all that it held before. Of several that match, any one will do. */
-  | { readonly by: 'image' };
-
-export interface Destination {
-  readonly file: FileDefinition;
-  readonly finder: Finder;
-}
-
-/** Something to do to one record of a target file. */
-export interface TargetOperation {
-  readonly route: Destination;
-  readonly edit: Edit;
-  /** What the edit was made from. */
-  readonly change?: Edit;
-}
+export type { Destination, Finder, TargetOperation } from '@trailgate/runtime';
 
 /** Something to do to a whole file of the target. */
 export type FileAction =
@@ -60,6 +41,13 @@ export interface Checkpoint {
   readonly discards: DiscardMark;
   readonly queries?: QueryMark;
   readonly markers?: readonly Marker[];
+}
+
+/** The latest commit that has written to another node. */
+export interface FarCheckpoint {
+  readonly node: NodeName;
+  readonly position: Position;
+  readonly atMs: number;
 }
 
 /** What a target file has had from one source file, whichever Replicat brought it. */
@@ -101,7 +89,10 @@ export interface TargetWork {
 export interface Target {
   /** Inside a commit, it has changed if a definition that `open` gave may be out of date. */
   readonly catalogVersion: number;
+  /** What it is waiting on by itself, if anything. */
+  readonly obstacle?: Fault | undefined;
   fileNames(): readonly FileName[];
+  farCheckpoints?(): FarCheckpoint[];
   /** Becomes the group's one writer here. Gives what its incarnation stored last. */
   claim(claim: Claim): Promise<Checkpoint | undefined>;
   /**

@@ -193,7 +193,8 @@ function knownTarget(node: Node, entry: Entry, isAwaited: boolean): RecordDefini
   const pattern = entry.options.TARGET?.value;
   // A database is asked only once the group has connected to it.
   if (!pattern || isTableName(pattern)) return undefined;
-  if (entry.name === 'MAP') node.local(pattern);
+  // And so is another node.
+  if (entry.name === 'MAP' && (nodeOf(pattern) ?? node.name) !== node.name) return undefined;
   if (hasWildcard(pattern) && hasWildcard(entry.source)) return undefined;
   const name = hasWildcard(pattern)
     ? resolveTarget(pattern, sourceOf(entry))

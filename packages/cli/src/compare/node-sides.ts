@@ -14,13 +14,12 @@ import {
 } from '@trailgate/nsk-emulator';
 import {
   Maps,
-  RecordEditor,
   type Checkpoint,
   type Feed,
   type Position,
   type TargetOperation,
 } from '@trailgate/replicat';
-import { Loggers, NodeQueries, type GroupContext } from '@trailgate/runtime';
+import { Loggers, NodeQueries, RecordEditor, type GroupContext } from '@trailgate/runtime';
 import type { Operation, RecordDefinition } from '@trailgate/trail-format';
 import {
   positionIn,

@@ -3,6 +3,13 @@ import type { Collection } from '../storage/documents.ts';
 import { admit, checkEpoch, type Claim, type Tenure } from '../storage/fencing.ts';
 import type { Store } from '../storage/store.ts';
 
+/** Something of a Replicat's that an open transaction stores if it commits. */
+export interface CommitNote {
+  readonly kind: 'feed' | 'network-checkpoint';
+  readonly key: string;
+  readonly json: string;
+}
+
 /** How far each Replicat has applied its trail. It lives with the records, and commits with them. */
 export class ApplyCheckpoints {
   constructor(private readonly store: Store) {}
@@ -32,6 +39,17 @@ export class ApplyCheckpoints {
   /** What Replicats have noted of the files that they write. Change it in the step that writes those. */
   feeds<Feed>(): Collection<Feed> {
     return this.store.documents.collection('feed');
+  }
+
+  noted<T>(kind: CommitNote['kind'], key: string): T | undefined {
+    this.store.refresh();
+    return this.store.documents.collection<T>(kind).get(key);
+  }
+
+  /** Those of other nodes' Replicats that write here, and copies of those that ours keep elsewhere. */
+  networkCheckpoints<T>(): T[] {
+    this.store.refresh();
+    return this.store.documents.collection<T>('network-checkpoint').all();
   }
 
   private tenures<Checkpoint>(): Collection<Tenure<Checkpoint>> {

@@ -1,6 +1,7 @@
 import { isAlive, THIS_PROCESS, type ProcessIdentity } from '../processes.ts';
 import type { Collection } from '../storage/documents.ts';
 import { describeEntry, indexEntry } from './alternate-keys.ts';
+import { requireNear } from './far-partitions.ts';
 import type { FileAttributes, FileDefinition } from './file-definition.ts';
 import { FileError } from './file-error.ts';
 import type { FileOperations } from './file-operations.ts';
@@ -39,6 +40,7 @@ export class Drafts {
     const { records, allocations } = this.workspace;
     checkLength(draft, record);
     const key = keyOf(draft, record, syskey);
+    requireNear(draft, key);
     allocations.charge(draft, record.length);
     if (!records.add(storageKey(draft.fileId, key), record)) {
       throw new FileError(10, describeRecord(draft, key));

@@ -1,4 +1,4 @@
-import type { FileName } from '@trailgate/layouts';
+import { withoutNode, type FileName } from '@trailgate/layouts';
 import type { AlternateKeyAttributes, FileAttributes, Partition } from '@trailgate/trail-format';
 
 export type {
@@ -36,9 +36,10 @@ export function volumeOf({ name, partitions }: FileDefinition, key: Buffer): str
   return partition?.volume ?? name.slice(0, name.indexOf('.'));
 }
 
-/** The names of its secondary partitions. */
+/** The names of its secondary partitions. Only one that is not on the file's node has a node. */
 export function partitionNames({ name, partitions }: FileDefinition): FileName[] {
-  return partitions.map(({ volume }) => (volume + name.slice(name.indexOf('.'))) as FileName);
+  const local = withoutNode(name);
+  return partitions.map(({ volume }) => (volume + local.slice(local.indexOf('.'))) as FileName);
 }
 
 /** The keys that a partition holds, from `low` up to `high`. The primary partition is number 0. */

@@ -29,7 +29,7 @@ export class FileError extends Fault {
   /** @param subject what it happened to: a file's name, perhaps with a key */
   constructor(
     readonly error: GuardianError,
-    subject: string,
+    readonly subject: string,
     remedy?: string,
   ) {
     super('file-error', `Guardian error ${error} on ${subject}: ${MEANINGS[error]}`, { remedy });
@@ -46,7 +46,7 @@ export interface HeldLock {
 /** Error 73. */
 export class RecordLocked extends FileError {
   constructor(
-    readonly subject: string,
+    subject: string,
     readonly lock: HeldLock,
   ) {
     super(73, subject, `Transaction ${lock.transactionId} of process ${lock.pid} holds it.`);

@@ -5,6 +5,7 @@ import { drain, type TableEntry } from '../storage/table.ts';
 import type { FileEvent } from '../tmf/audit-records.ts';
 import { describeEntry, indexChanges, indexEntry } from './alternate-keys.ts';
 import { onNode } from './catalog.ts';
+import { farPartitionsOf, requireNear, requireWhole } from './far-partitions.ts';
 import {
   keyRangeOf,
   type AlterableAttributes,
@@ -54,6 +55,10 @@ export class FileOperations {
   alter(held: FileDefinition, changes: Partial<AlterableAttributes>): FileDefinition {
     return this.change('alter', held, (before) => {
       const after = this.define({ ...before, ...changes }, before);
+      if (!isDeepStrictEqual(farPartitionsOf(before), farPartitionsOf(after))) {
+        const rule = 'Only CREATE says which of its keys are on another node.';
+        throw new FileError(2, before.name, rule);
+      }
       if (after.recordSizeBytes < before.recordSizeBytes) {
         for (const { value } of this.entriesOf(after)) checkLength(after, value);
       }
@@ -68,6 +73,7 @@ export class FileOperations {
   rename(held: FileDefinition, name: FileName): FileDefinition {
     return this.change('rename', held, (before) => {
       checkAccess(before, 'purge');
+      requireWhole(before);
       return this.define({ ...before, name }, before);
     });
   }
@@ -86,6 +92,7 @@ export class FileOperations {
     const work = (file: FileDefinition): FileDefinition => {
       checkAccess(file, 'write');
       if (partition !== undefined) return this.emptyPartition(file, partition);
+      requireWhole(file);
       return this.empty(
         file,
         file.alternateKeys.filter(({ noUpdate }) => !(noUpdate && keepsFrozenIndexes)),
@@ -181,6 +188,7 @@ export class FileOperations {
   private emptyPartition(file: FileDefinition, partition: number): FileDefinition {
     const { records } = this.workspace.store;
     const { low, high } = keyRangeOf(file, partition);
+    requireNear(file, Buffer.from(low ?? '', 'latin1'));
     const whole = spanOf(file.fileId);
     const at = (key: string): Buffer => storageKey(file.fileId, Buffer.from(key, 'latin1'));
     const span = { low: low ? at(low) : whole.low, high: high ? at(high) : whole.high };

@@ -1,5 +1,5 @@
 // What Enscribe allows of a file, and of the records of each kind of file.
-import { LIMITS, nameParts, type ByteRange } from '@trailgate/layouts';
+import { LIMITS, nameParts, nodeOf, type ByteRange } from '@trailgate/layouts';
 import type { AlternateKeyAttributes, FileDefinition } from './file-definition.ts';
 import { FileError } from './file-error.ts';
 
@@ -46,12 +46,17 @@ function checkKey(file: FileDefinition, title: string, ranges: readonly ByteRang
   }
 }
 
-function checkPartitions({ name, type, key, partitions }: FileDefinition): void {
+function checkPartitions(file: FileDefinition): void {
+  const { name, type, key, partitions, hasSyskey, alternateKeys } = file;
   const volumes = new Set([nameParts(name).volume]);
   let previousKey = '';
   for (const { volume, firstKey } of partitions) {
     if (type !== 'key-sequenced' || !key) {
       throw new FileError(2, name, 'Only a key-sequenced file with a key can have partitions.');
+    }
+    if (nodeOf(volume) && (hasSyskey || alternateKeys.length > 0)) {
+      const rule = `With a partition on ${nodeOf(volume)} it can have no alternate or repeating key.`;
+      throw new FileError(2, name, rule);
     }
     if (volumes.has(volume)) throw new FileError(590, name, `It has two partitions on ${volume}.`);
     if (firstKey <= previousKey || firstKey.length > key.sizeBytes) {

@@ -10,6 +10,7 @@ import { NetworkLedger } from '../tmf/network-ledger.ts';
 import { ApplyCheckpoints } from './apply-checkpoints.ts';
 import { Catalog } from './catalog.ts';
 import { Dictionaries } from './dictionaries.ts';
+import { requireNear } from './far-partitions.ts';
 import type { FileDefinition } from './file-definition.ts';
 import { checkAccess } from './file-rules.ts';
 import { PendingChanges } from './pending-changes.ts';
@@ -50,6 +51,7 @@ export class FileSystem {
   read(held: FileDefinition, key: Buffer): Buffer | undefined {
     const file = this.catalog.current(held);
     checkAccess(file, 'read');
+    requireNear(file, key);
     return this.store.records.get(storageKey(file.fileId, key));
   }
 

@@ -1,5 +1,6 @@
 import { afterPrefix, type KeySpan } from '../storage/table.ts';
 import { alternateKeyNamed } from './alternate-keys.ts';
+import { farPartitionsOf, outOfReach, type FarPartition } from './far-partitions.ts';
 import type { FileDefinition } from './file-definition.ts';
 import { FileError } from './file-error.ts';
 import { checkAccess, MAX_KEY_BYTES } from './file-rules.ts';
@@ -16,6 +17,8 @@ export interface ScanOptions {
   readonly from?: Buffer | undefined;
   /** Begin past the keys that start with this, such as the `position` of an earlier record. */
   readonly after?: Buffer | undefined;
+  /** Only keys that are lower than this. */
+  readonly below?: Buffer | undefined;
   readonly reverse?: boolean | undefined;
 }
 
@@ -38,7 +41,8 @@ export function* scan(
     throw new FileError(46, file.name, 'The value is longer than any key.');
   }
   const index = alternateKey === undefined ? undefined : alternateKeyNamed(file, alternateKey);
-  for (const entry of view.entries(spanOf(index?.indexId ?? file.fileId, options))) {
+  const { span, obstacle } = withinReach(file, spanOf(index?.indexId ?? file.fileId, options));
+  for (const entry of view.entries(span)) {
     const position = keyWithin(entry.key);
     if (!index) {
       yield { key: position, record: entry.value, position };
@@ -48,6 +52,23 @@ export function* scan(
     const record = view.get(storageKey(file.fileId, entry.value));
     if (record) yield { key: entry.value, record: Buffer.from(record), position };
   }
+  if (obstacle) throw outOfReach(file, obstacle);
+}
+
+/** The span as far as the first partition in its way that is on another node. */
+function withinReach(
+  file: FileDefinition,
+  span: KeySpan,
+): { span: KeySpan; obstacle?: FarPartition } {
+  const at = (key: string): Buffer => storageKey(file.fileId, Buffer.from(key, 'latin1'));
+  const partitions = farPartitionsOf(file);
+  for (const obstacle of span.reverse ? partitions.reverse() : partitions) {
+    const low = at(obstacle.low);
+    const high = obstacle.high === undefined ? spanOf(file.fileId).high : at(obstacle.high);
+    if (high.compare(span.low) <= 0 || low.compare(span.high) >= 0) continue;
+    return { span: span.reverse ? { ...span, low: high } : { ...span, high: low }, obstacle };
+  }
+  return { span };
 }
 
 /** The storage keys that a scan passes before it gives `first`, or else before it ends. */
@@ -64,11 +85,15 @@ export function spanBefore(
 }
 
 /** The storage keys of a file or index that a scan covers. */
-export function spanOf(id: number, { prefix, from, after, reverse }: ScanOptions = {}): KeySpan {
+export function spanOf(
+  id: number,
+  { prefix, from, after, below, reverse }: ScanOptions = {},
+): KeySpan {
   const before = (key?: Buffer): Buffer => storageKey(id, key);
   const beyond = (key?: Buffer): Buffer => afterPrefix(storageKey(id, key));
   const lows = reverse ? [] : [from && before(from), after && beyond(after)];
   const highs = reverse ? [from && beyond(from), after && before(after)] : [];
+  highs.push(below && before(below));
   return {
     low: lows.reduce<Buffer>((a, b) => (b && b.compare(a) > 0 ? b : a), before(prefix)),
     high: highs.reduce<Buffer>((a, b) => (b && b.compare(a) < 0 ? b : a), beyond(prefix)),

@@ -81,17 +81,17 @@ export class Step {
 
   /**
    * Begins a transaction that can span steps, and can be backed out. As under TMF, its changes to
-   * unaudited files take effect at once and stay.
+   * unaudited files take effect at once and stay, unless it is begun for a Replicat.
    */
-  begin(): OpenTransaction {
+  begin(origin?: 'replicat'): OpenTransaction {
     const id = this.nextId++;
-    this.transactions.set({ id, owner: THIS_PROCESS, startedAtMs: Date.now() });
-    return new OpenTransaction(id, this.workspace);
+    this.transactions.set({ id, owner: THIS_PROCESS, startedAtMs: Date.now(), origin });
+    return this.resume(id);
   }
 
   /** Takes up a transaction that an earlier step began. Error 97 if it has been backed out. */
   resume(id: number): OpenTransaction {
-    return new OpenTransaction(this.transactions.get(id).id, this.workspace);
+    return new OpenTransaction(this.transactions.get(id), this.workspace);
   }
 
   /** Runs `work` in a transaction of its own, which is backed out if it throws. */

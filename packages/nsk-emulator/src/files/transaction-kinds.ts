@@ -2,6 +2,8 @@ import type { TrailName } from '@trailgate/layouts';
 import type { Edit } from '@trailgate/trail-format';
 import type { QueuedChange } from '../ggslib/queue-records.ts';
 import type { NetworkPhase } from '../tmf/audit-records.ts';
+import type { OpenTransactionEntry } from '../tmf/transaction-table.ts';
+import type { CommitNote } from './apply-checkpoints.ts';
 import type { FileDefinition } from './file-definition.ts';
 import { RecordLocked } from './file-error.ts';
 import { storageKey } from './record-keys.ts';
@@ -38,9 +40,12 @@ export class DirectTransaction extends Transaction {
 /** May stay open from step to step, holding record locks but none of LMDB's. */
 export class OpenTransaction extends Transaction {
   private readonly intended: IntendedRecords;
+  /** It is one node's part of a Replicat's commit, which must leave nothing if it is backed out. */
+  private readonly isAppliedPart: boolean;
 
-  constructor(id: number, workspace: Workspace) {
-    super(id, workspace);
+  constructor({ id, origin }: OpenTransactionEntry, workspace: Workspace) {
+    super(id, workspace, origin);
+    this.isAppliedPart = origin === 'replicat';
     this.intended = new IntendedRecords(id, workspace.records, workspace.pending);
   }
 
@@ -97,6 +102,11 @@ export class OpenTransaction extends Transaction {
     if (entry.began) this.auditNetwork('begin');
   }
 
+  noteAtCommit(notes: readonly CommitNote[]): void {
+    const { transactions } = this.workspace;
+    transactions.set({ ...transactions.get(this.id), notes });
+  }
+
   /** Promises to end as its home node says. Says whether it has changed an audited file. */
   prepare(): boolean {
     const { transactions } = this.workspace;
@@ -107,14 +117,16 @@ export class OpenTransaction extends Transaction {
 
   /** @param nodes if it spans nodes, those on which it has changed audited files */
   commit(nodes?: readonly string[]): void {
-    const { pending, records, transactions, audit, interceptor } = this.workspace;
-    const { began, heldCount } = transactions.get(this.id);
+    const { pending, records, transactions, audit, interceptor, store } = this.workspace;
+    const { began, heldCount, notes = [] } = transactions.get(this.id);
     if (began) {
       this.auditNetwork('commit', nodes);
       audit.writeCommit(this.id);
     }
     if (heldCount) interceptor.commitHeld(this.id);
     pending.release(this.id, ({ storedAt, record }) => records.put(storedAt, record));
+    for (const { kind, key, json } of notes)
+      store.documents.collection(kind).put(key, JSON.parse(json));
     this.workspace.meter.end(this.id, 'commits');
     transactions.remove(this.id);
   }
@@ -132,22 +144,22 @@ export class OpenTransaction extends Transaction {
     transactions.remove(this.id);
   }
 
-  protected viewOf({ audited }: FileDefinition): WritableView {
+  protected viewOf(file: FileDefinition): WritableView {
     this.workspace.transactions.get(this.id); // Error 97 if it has ended.
-    return audited ? this.intended : this.workspace.records;
+    return this.holdsBack(file) ? this.intended : this.workspace.records;
   }
 
   protected holdsBack({ audited }: FileDefinition): boolean {
-    return audited;
+    return audited || this.isAppliedPart;
   }
 
   /** It enters the audit with its first change, so one that only reads or locks pins none. */
   protected override audit(file: FileDefinition, key: Buffer, edit: Edit): void {
-    const { transactions, audit, origin } = this.workspace;
+    const { transactions, audit } = this.workspace;
     const entry = transactions.get(this.id);
     if (!entry.began) {
       transactions.set({ ...entry, began: audit.position });
-      audit.write({ type: 'begin', transactionId: this.id, origin });
+      audit.write({ type: 'begin', transactionId: this.id, origin: this.origin });
       this.auditNetwork('begin');
     }
     super.audit(file, key, edit);
@@ -168,7 +180,8 @@ export class OpenTransaction extends Transaction {
   private auditNetwork(phase: NetworkPhase, nodes: readonly string[] = []): void {
     const { transactions, audit } = this.workspace;
     const { networkId } = transactions.get(this.id);
-    if (networkId)
+    // A Coordinator would wait for the parts of a Replicat's, which few Extracts take.
+    if (networkId && !this.isAppliedPart)
       audit.write({ type: 'network', transactionId: this.id, phase, networkId, nodes });
   }
 }

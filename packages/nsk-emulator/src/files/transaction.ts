@@ -6,6 +6,7 @@ import type { LogRule } from '../ggslib/verdicts.ts';
 import { changedRanges, patched } from '../tmf/audit-compression.ts';
 import type { Origin } from '../tmf/audit-records.ts';
 import { describeEntry, indexChanges } from './alternate-keys.ts';
+import { requireNear } from './far-partitions.ts';
 import type { FileDefinition } from './file-definition.ts';
 import { FileError, RecordLocked } from './file-error.ts';
 import { checkLength, checkRewrite } from './file-rules.ts';
@@ -23,7 +24,7 @@ export abstract class Transaction {
   constructor(
     readonly id: number,
     protected readonly workspace: Workspace,
-    private readonly origin: Origin = workspace.origin,
+    protected readonly origin: Origin = workspace.origin,
     private readonly isBulk = false,
   ) {}
 
@@ -108,6 +109,7 @@ export abstract class Transaction {
 
   /** Where a record is stored, in memory that the next call overwrites. Error 73 if it is locked. */
   protected unlocked(file: FileDefinition, key: Buffer): Buffer {
+    requireNear(file, key);
     const storedAt = passingStorageKey(file.fileId, key);
     const lock = this.workspace.transactions.lockAgainst(this.id, storedAt);
     if (!lock) return storedAt;

@@ -1,8 +1,10 @@
 import type { LogPosition } from '@trailgate/trail-format';
+import type { CommitNote } from '../files/apply-checkpoints.ts';
 import { FileError, type HeldLock } from '../files/file-error.ts';
 import type { PendingChanges } from '../files/pending-changes.ts';
 import type { ProcessIdentity } from '../processes.ts';
 import type { Collection } from '../storage/documents.ts';
+import type { Origin } from './audit-records.ts';
 
 /** What TMF keeps about a transaction that stays open between steps. */
 export interface OpenTransactionEntry {
@@ -15,6 +17,10 @@ export interface OpenTransactionEntry {
   readonly networkId?: string | undefined;
   /** It has promised its home node to end as that says, and so outlives its owner. */
   readonly isPrepared?: boolean | undefined;
+  /** Its author, if that is not the process which takes its steps. */
+  readonly origin?: Origin | undefined;
+  /** What its commit stores beside the records. */
+  readonly notes?: readonly CommitNote[] | undefined;
   /** How many of its changes GGSLIB holds back until it commits. */
   readonly heldCount?: number | undefined;
   /** The storage key, in hex, whose lock it is waiting for. */

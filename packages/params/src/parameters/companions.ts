@@ -143,8 +143,9 @@ export const COORDINATOR_PARAMETERS = [
       options: options({ MAXRETRIES: count, DELAYSECS: seconds, DELAYCSECS: centiseconds }, DELAYS),
     },
   }),
-  parameter('NETWORKCHECKPOINTS', REPLICAT, 'planned', {
-    summary: "Marks Replicat's transactions on each node that holds a partition of a target.",
+  parameter('NETWORKCHECKPOINTS', REPLICAT, 'built', {
+    summary:
+      'Lets Replicat write targets and partitions on other nodes, with a checkpoint on each.',
     syntax: {
       options: options(
         {

@@ -2,8 +2,16 @@ import { setImmediate } from 'node:timers/promises';
 import { Fault } from '@trailgate/diagnostics';
 import type { FileName, GroupName } from '@trailgate/layouts';
 import type { QueryCall, QueryOutcome } from '@trailgate/mapping';
-import type { Claim, FileDefinition, FileSystem, Node, Step } from '@trailgate/nsk-emulator';
-import { crashPoint, NodeQueries } from '@trailgate/runtime';
+import {
+  farPartitionsOf,
+  type Claim,
+  type FileDefinition,
+  type FileSystem,
+  type Node,
+  type Step,
+} from '@trailgate/nsk-emulator';
+import { crashPoint, NodeQueries, RecordEditor } from '@trailgate/runtime';
+import { needsNetworkCheckpoints } from '../network/start-checks.ts';
 import type {
   Checkpoint,
   Feed,
@@ -13,7 +21,6 @@ import type {
   TargetWork,
 } from '../target.ts';
 import { operate } from './file-editor.ts';
-import { RecordEditor } from './record-editor.ts';
 
 /** How long a commit may keep the event loop from health checks and commands. */
 const TURN_MS = 100;
@@ -78,7 +85,10 @@ class EmulatorWork implements TargetWork {
 
   async open(name: FileName): Promise<FileDefinition> {
     await this.yieldIfDue();
-    return this.files.catalog.get(name);
+    const file = this.files.catalog.get(name);
+    const [far] = farPartitionsOf(file);
+    if (far) throw needsNetworkCheckpoints(far.name);
+    return file;
   }
 
   async apply(operation: TargetOperation): Promise<void> {

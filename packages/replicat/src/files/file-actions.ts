@@ -1,6 +1,6 @@
 // What an operation on a source file comes to for one target.
 import { isDeepStrictEqual } from 'node:util';
-import type { FileName } from '@trailgate/layouts';
+import { nodeOf, type FileName } from '@trailgate/layouts';
 import { FileError, keyRangeOf, type Catalog, type FileDefinition } from '@trailgate/nsk-emulator';
 import type { MapEntry } from '@trailgate/params';
 import type { Safeguard } from '@trailgate/runtime';
@@ -25,7 +25,11 @@ export interface Setting {
 }
 
 /** Throws a FileError if the target cannot follow. */
-export function actionFor(operation: FileOperation, setting: Setting): Plan {
+export function actionFor(
+  operation: FileOperation,
+  file: FileDefinition | undefined,
+  setting: Setting,
+): Plan {
   const { entry, target, catalog, placement } = setting;
   // A template makes the file at its first insert, with nothing in it to lose before then.
   if (entry.options.CREATETEMPLATE && (operation.op === 'create' || !catalog.find(target)))
@@ -40,8 +44,14 @@ export function actionFor(operation: FileOperation, setting: Setting): Plan {
     case 'purge':
       return { op: 'purge', file: catalog.get(target) };
     case 'purgedata':
-      return emptying(operation, catalog.get(target), setting);
+      return emptying(operation, file ?? lacking(setting), setting);
   }
+}
+
+/** Throws the error of a target that is not there. */
+function lacking({ target, catalog }: Setting): FileDefinition {
+  if (nodeOf(target)) throw new FileError(11, target);
+  return catalog.get(target);
 }
 
 function creation({ definition }: FileOperation, setting: Setting): Plan {

@@ -172,7 +172,7 @@ export class FileStage {
     const setting = { entry, target, maps, catalog, placement, safeguard, warnings };
     const action = isTableName(target)
       ? tableActionFor(operation, file, setting)
-      : actionFor(operation, setting);
+      : actionFor(operation, file, setting);
     if (typeof action === 'string') return this.withhold(operation, verdict, action, delivery);
     if (!action) return;
     await this.operate(action, delivery);
@@ -237,7 +237,8 @@ async function existing(name: FileName, { target }: Delivery): Promise<FileDefin
   try {
     return await target.open(name);
   } catch (error) {
-    if (error instanceof FileError) return undefined;
+    // With error 3 it exists, though a partition does not.
+    if (error instanceof FileError && error.error !== 3) return undefined;
     throw error;
   }
 }

@@ -33,7 +33,10 @@ export class Placement {
     const { volume: primary, subvolume, file } = nameParts(target);
     const volumes = new Set([primary]);
     return partitions.flatMap((partition) => {
-      const volume = this.volumeFor(partition.volume, nodeOf(name) ?? '');
+      const volume = this.volumeFor(
+        withoutNode(partition.volume),
+        nodeOf(partition.volume) ?? nodeOf(name) ?? '',
+      );
       const place = parseFileName(`${volume}.${subvolume}.${file}`);
       const hasNoRoom =
         volumes.has(volume) ||

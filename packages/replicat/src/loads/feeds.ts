@@ -1,3 +1,4 @@
+import { nodeOf } from '@trailgate/layouts';
 import type { FileDefinition } from '@trailgate/nsk-emulator';
 import type { Group } from '@trailgate/runtime';
 import {
@@ -61,7 +62,7 @@ export class Feeds {
   }
 
   async open(file: FileDefinition, source: string): Promise<OpenFeed> {
-    const name = `${file.fileId} ${source}`;
+    const name = `${nodeOf(file.name) ?? ''} ${file.fileId} ${source}`;
     const feed =
       this.byName.get(name) ?? new OpenFeed(file, source, await this.target.feedOf(file, source));
     this.byName.set(name, feed);

@@ -1,7 +1,7 @@
 import { rowFrom } from '@trailgate/layouts';
 import type { Connection, Outcome } from '@trailgate/postgres';
+import { describeColumns, noIdentity, severalRecords } from '@trailgate/runtime';
 import { isLock, isRecordError } from '../errors/failure.ts';
-import { describeColumns, noIdentity, severalRecords } from '../finders.ts';
 import type { TargetOperation } from '../target.ts';
 import { copyData } from './encodings.ts';
 import { duplicateRow, missingRow, refusalOf } from './refusals.ts';

@@ -10,8 +10,8 @@ import {
   spellingStart,
   type Column,
 } from '@trailgate/layouts';
+import { noIdentity } from '@trailgate/runtime';
 import type { Operation } from '@trailgate/trail-format';
-import { noIdentity } from '../finders.ts';
 import type { Destination, TargetOperation } from '../target.ts';
 import type { Table, TableColumn } from './table.ts';
 

@@ -7,6 +7,7 @@ import { COMMAND_MESSAGES } from './command-messages.ts';
 import { DISK_MESSAGES } from './disk-messages.ts';
 import { MANAGER_MESSAGES } from './manager-messages.ts';
 import { NETWORK_MESSAGES } from './network-messages.ts';
+import { PART_MESSAGES } from './part-messages.ts';
 import { READING_MESSAGES } from './reading-messages.ts';
 import { STATISTICS_MESSAGES } from './statistics-messages.ts';
 import { TASK_MESSAGES } from './task-messages.ts';
@@ -93,6 +94,7 @@ export const MESSAGES = {
   ...DISK_MESSAGES,
   ...MANAGER_MESSAGES,
   ...NETWORK_MESSAGES,
+  ...PART_MESSAGES,
   ...READING_MESSAGES,
   ...STATISTICS_MESSAGES,
   ...TASK_MESSAGES,

@@ -1,5 +1,6 @@
 // Transactions that span nodes.
 import * as v from 'valibot';
+import { noteKind } from './part-messages.ts';
 import { address, nothing, position, whole } from './shapes.ts';
 
 const bytes = v.instance(Buffer);
@@ -35,7 +36,11 @@ export const NETWORK_MESSAGES = {
   },
   // From its reply on, the branch ends only as the home node says.
   'branch-prepare': {
-    request: v.object({ networkId }),
+    request: v.object({
+      networkId,
+      /** What a Replicat has it store with its commit. */
+      notes: v.optional(v.array(v.object({ kind: noteKind, key: v.string(), json: v.string() }))),
+    }),
     reply: v.object({ hasAudit: v.boolean() }),
   },
   // Without `committedOn` it is backed out. It may be repeated.

@@ -1,6 +1,6 @@
 // The options of SET, CREATE and ALTER. Each is read into the change that it makes.
 import { Fault } from '@trailgate/diagnostics';
-import { LIMITS } from '@trailgate/layouts';
+import { LIMITS, nodeOf } from '@trailgate/layouts';
 import { FileError } from '@trailgate/nsk-emulator';
 import {
   bracketed,
@@ -144,7 +144,7 @@ export function partitionOption({ node }: Pick<Session, 'node'>): Syntax<Edit> {
   return edit(parenthesized(parts), ({ number, volume, extents, firstKey }, { partitions }) => {
     const before = partitions[number];
     const partition = {
-      volume: node.local(volume),
+      volume: nodeOf(volume) === node.name ? node.local(volume) : volume,
       firstKey: firstKey?.toString('latin1') ?? before?.firstKey ?? '',
       extents: extents ?? before?.extents,
     };

@@ -10,8 +10,7 @@ import {
   type ScanOptions,
   type Transaction,
 } from '@trailgate/nsk-emulator';
-import { describeColumns, noIdentity, severalRecords } from '../finders.ts';
-import type { TargetOperation } from '../target.ts';
+import { describeColumns, noIdentity, severalRecords, type TargetOperation } from './operation.ts';
 
 /** The primary key of the record, or nothing if it is certain that there is none. */
 export function findKey(transaction: Transaction, operation: TargetOperation): Buffer | undefined {

@@ -7,14 +7,16 @@ import {
   type Step,
   type Transaction,
 } from '@trailgate/nsk-emulator';
-import type { TargetOperation } from '../target.ts';
+import type { TargetOperation } from './operation.ts';
 import { describeSought, findKey } from './record-search.ts';
 
 /** Makes the edits of one commit, as one transaction that is marked as Replicat's. */
 export class RecordEditor {
-  private begun: Transaction | undefined;
-
-  constructor(private readonly step: Step) {}
+  /** @param begun that transaction, if an earlier step began it */
+  constructor(
+    private readonly step: Step,
+    private begun?: Transaction,
+  ) {}
 
   apply(operation: TargetOperation): void {
     const { transaction } = this;
