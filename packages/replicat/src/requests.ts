@@ -1,6 +1,6 @@
 // What SEND can see and change in a running Replicat. A change lasts until the process ends.
 import { Fault } from '@trailgate/diagnostics';
-import { matchesFile, nodeOf, type FilePattern } from '@trailgate/layouts';
+import { matchesFile, nodeOf, type FileName, type FilePattern } from '@trailgate/layouts';
 import { formatTable, formatTime, type RequestHandlers } from '@trailgate/runtime';
 import type { Equipment } from './equipment.ts';
 
@@ -76,7 +76,8 @@ function requireTarget({ maps, controls, target }: Equipment, files: FilePattern
   if (targets.some((name) => matchesFile(files, controls.qualified(name)))) return;
   // The files of another node are known only once they have had a change.
   const patterns = maps.entries.map(({ options }) => options.TARGET.value);
-  if (nodeOf(files) && patterns.some((each) => nodeOf(each) && matchesFile(each, files))) return;
+  const name = files as string as FileName;
+  if (nodeOf(name) && patterns.some((each) => nodeOf(each) && matchesFile(each, name))) return;
   throw new Fault('no-target', `no MAP has a target that matches ${files}`, {
     remedy: 'REPORT HANDLECOLLISIONS lists the targets.',
   });

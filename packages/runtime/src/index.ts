@@ -1,4 +1,5 @@
 export { AppendedFile } from './appended-file.ts';
+export * from './applying/index.ts';
 export * from './audit-start.ts';
 export * from './batches/index.ts';
 export * from './command-input.ts';

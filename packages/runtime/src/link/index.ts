@@ -23,4 +23,3 @@ export {
 export { readOneTimeParameters } from '../daemon/one-time-run.ts';
 export * from '../registry/companions.ts';
 export * from '../registry/syncfile-memory.ts';
-export * from '../applying/index.ts';
