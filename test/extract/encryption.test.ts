@@ -100,10 +100,13 @@ t.test('an RMTFILE is encrypted too, and a run on that node opens it', async (t)
   t.match(la.rows(), [/^1,0.00,HUSHED/]);
 });
 
-t.test('a cipher that is not built is refused, and not exchanged for another', async (t) => {
+t.test('a cipher that is not known is refused, and not exchanged for another', async (t) => {
   for (const cipher of ['AES128', 'AES192']) {
     const rig = await Rig.create(t, { extract: `ENCRYPTTRAIL ${cipher}\n${ALL}` });
-    await t.rejects(rig.extract(), new RegExp(`option ${cipher} is not supported yet`));
+    await t.rejects(
+      rig.extract(),
+      new RegExp(`has no option ${cipher}.* It takes AES256 or KEYNAME`),
+    );
   }
 });
 

@@ -1,12 +1,12 @@
 // Reading a trail, and keeping its records secret.
 import { constant, either, parenthesized } from '../syntax/combinators.ts';
 import { identifier } from '../syntax/names.ts';
-import { flag, options, planned } from '../syntax/options.ts';
+import { flag, options } from '../syntax/options.ts';
 import { centiseconds, seconds } from '../syntax/times.ts';
 import { BOTH, EXTRACT, parameter, toggle, variants } from './declaration.ts';
 
 const cipherOptions = options(
-  { AES256: flag, KEYNAME: identifier, AES128: planned(flag), AES192: planned(flag) },
+  { AES256: flag, KEYNAME: identifier },
   { aliases: { AES: 'AES256' } },
 );
 /** Later GoldenGate writes them in parentheses on NonStop, and without on other systems. */
