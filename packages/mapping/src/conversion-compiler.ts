@@ -74,7 +74,8 @@ export class ConversionCompiler {
     const { key } = target;
     const names = this.setting.requireTarget();
     const { layout } = names;
-    if (entry.options.USESOURCERECLENGTH && [layout, columns.names.layout].some(hasTail)) {
+    const isUnbounded = [layout, this.setting.sourceLayout].some((each) => each && hasTail(each));
+    if (entry.options.USESOURCERECLENGTH && isUnbounded) {
       throw badMap('a PostgreSQL row has no length for USESOURCERECLENGTH to keep', 'Remove it.');
     }
 
