@@ -29,15 +29,20 @@ export function captureTableDefinitions(
   const { EXCLUDESYSTEM, EXPANDDDL } = OPTIONS?.value ?? {};
   const expansion = EXPANDDDL ? expandOptionsOf(EXPANDDDL.value) : DEFAULT_EXPANSION;
   const keys = file.key ? keyColumns(layout, file.key).map((column) => column.name) : [];
-  const columns = expandColumns(layout, expansion)
-    .filter(({ elementary }) => elementary)
-    .map(({ name, column }) => ({
-      name,
-      type: describeType(column.field),
-      offset: column.offset,
-      sizeBytes: column.sizeBytes,
-      isKey: keys.includes(column.name),
-    }));
+  const expanded = expandColumns(layout, expansion).filter(({ elementary }) => elementary);
+  const overlong = expanded.find(({ tooLong }) => tooLong);
+  if (overlong && (expansion.fixLongNames ?? true)) {
+    throw new Fault('long-name', `the column name ${overlong.name} is too long`, {
+      remedy: 'Raise MAXCOLNAMELEN, or give NOFIXLONGNAMES.',
+    });
+  }
+  const columns = expanded.map(({ name, column }) => ({
+    name,
+    type: describeType(column.field),
+    offset: column.offset,
+    sizeBytes: column.sizeBytes,
+    isKey: keys.includes(column.name),
+  }));
   const table = EXCLUDESYSTEM ? file.name : withNode(node.name, file.name);
   return {
     lines: [

@@ -19,7 +19,7 @@ import {
   volumeName,
   volumePattern,
 } from '../syntax/names.ts';
-import { built, choice, flag, options, repeatable, required } from '../syntax/options.ts';
+import { built, choice, flag, inert, options, repeatable, required } from '../syntax/options.ts';
 import { renamedPattern, sourcePattern, targetName, targetPattern } from '../syntax/table-names.ts';
 import { character, integer, matching, quoted, text, value } from '../syntax/values.ts';
 import { columnMap, filter, keyColumns, namedValues, query, range } from './clauses.ts';
@@ -133,42 +133,43 @@ const mapRules = {
   aliases: { EXITPARAMS: 'EXITPARAM' },
 } as const;
 
-/** How arrays and repeated names become columns: for EXPANDDDL here, and for DEFGEN. */
-export const expansion = options(
-  {
-    USEDASH: flag,
-    USEBRACKETS: flag,
-    USEUNDERSCORE: flag,
-    USETWOUNDERSCORES: flag,
-    NOEXPANSION: flag,
-    ZEROFILL: keywordOr(['ARRAYWIDTH'], integer('width', 1, 30)),
-    ARRAYWIDTH: flag,
-    INCLUDEREDEFS: flag,
-    OMITREDEFS: flag,
-    EXPANDGROUPARRAYS: flag,
-    NOEXPANDGROUPARRAYS: flag,
-    RESOLVEDUPINDEX: flag,
-    RESOLVEDUPALPHAINDEX: flag,
-    RESOLVEDUPGROUP: flag,
-    RESOLVEDUPFULLNAME: flag,
-    NORESOLVEDUPS: flag,
-    MAXCOLNAMELEN: integer('length', 1),
-    FIXLONGNAMES: flag,
-    NOFIXLONGNAMES: flag,
-  },
-  {
-    exclusive: [
-      ['USEDASH', 'USEBRACKETS', 'USEUNDERSCORE', 'USETWOUNDERSCORES', 'NOEXPANSION'],
-      ['ZEROFILL', 'ARRAYWIDTH'],
-      ['RESOLVEDUPINDEX', 'RESOLVEDUPALPHAINDEX', 'RESOLVEDUPGROUP', 'NORESOLVEDUPS'],
-      ['RESOLVEDUPINDEX', 'RESOLVEDUPALPHAINDEX', 'RESOLVEDUPFULLNAME', 'NORESOLVEDUPS'],
-      ['INCLUDEREDEFS', 'OMITREDEFS'],
-      ['EXPANDGROUPARRAYS', 'NOEXPANDGROUPARRAYS'],
-      ['FIXLONGNAMES', 'NOFIXLONGNAMES'],
-    ],
-    aliases: { INCLUDREDEFS: 'INCLUDEREDEFS' },
-  },
-);
+/** How arrays and repeated names become columns. `onLength` gives the options on long names a status. */
+export const expansion = (onLength: typeof built) =>
+  options(
+    {
+      USEDASH: flag,
+      USEBRACKETS: flag,
+      USEUNDERSCORE: flag,
+      USETWOUNDERSCORES: flag,
+      NOEXPANSION: flag,
+      ZEROFILL: keywordOr(['ARRAYWIDTH'], integer('width', 1, 30)),
+      ARRAYWIDTH: flag,
+      INCLUDEREDEFS: flag,
+      OMITREDEFS: flag,
+      EXPANDGROUPARRAYS: flag,
+      NOEXPANDGROUPARRAYS: flag,
+      RESOLVEDUPINDEX: flag,
+      RESOLVEDUPALPHAINDEX: flag,
+      RESOLVEDUPGROUP: flag,
+      RESOLVEDUPFULLNAME: flag,
+      NORESOLVEDUPS: flag,
+      MAXCOLNAMELEN: onLength(integer('length', 1)),
+      FIXLONGNAMES: onLength(flag),
+      NOFIXLONGNAMES: onLength(flag),
+    },
+    {
+      exclusive: [
+        ['USEDASH', 'USEBRACKETS', 'USEUNDERSCORE', 'USETWOUNDERSCORES', 'NOEXPANSION'],
+        ['ZEROFILL', 'ARRAYWIDTH'],
+        ['RESOLVEDUPINDEX', 'RESOLVEDUPALPHAINDEX', 'RESOLVEDUPGROUP', 'NORESOLVEDUPS'],
+        ['RESOLVEDUPINDEX', 'RESOLVEDUPALPHAINDEX', 'RESOLVEDUPFULLNAME', 'NORESOLVEDUPS'],
+        ['INCLUDEREDEFS', 'OMITREDEFS'],
+        ['EXPANDGROUPARRAYS', 'NOEXPANDGROUPARRAYS'],
+        ['FIXLONGNAMES', 'NOFIXLONGNAMES'],
+      ],
+      aliases: { INCLUDREDEFS: 'INCLUDEREDEFS' },
+    },
+  );
 
 const affix = matching('text', /^[\w$#^-]+$/);
 
@@ -210,7 +211,8 @@ export const MAPPING_PARAMETERS = [
   }),
   parameter('EXPANDDDL', BOTH, 'built', {
     summary: 'Chooses how the elements of an array are named, and whether redefinitions count.',
-    syntax: { options: expansion },
+    // A map or a format takes names of any length.
+    syntax: { options: expansion(inert) },
     scope: 'latest',
   }),
   parameter('COLMATCH', BOTH, 'built', {
