@@ -3,7 +3,7 @@ import { kill } from '@trailgate/nsk-emulator';
 import t from 'tap';
 import { ACCOUNT, delivered, insert, TestNode, transaction } from '../support/nodes.ts';
 import { freePort, start, until } from '../support/programs.ts';
-import { Rig } from '../support/rig.ts';
+import { open, Rig } from '../support/rig.ts';
 
 const [FROM_NY, FROM_LA] = ['$DATA01.GGSDAT.NY', '$DATA01.GGSDAT.LA'];
 const MAP = 'MAP $DATA01.*.*, TARGET $DATA01.*.*;';
@@ -123,6 +123,17 @@ t.test('no part shows while one link is held back, and all do when it returns', 
     t.match(reason, /no Coordinator runs on \\DC as \$GGC00.*MAXRETRIES has run out/);
     t.notOk(idsOn(fl).includes(6));
   });
+
+  await t.test('KILL ends a Coordinator, and STOP with ! stops it', async (t) => {
+    t.match(
+      await dc.ggsci(
+        ...['START COORD TRXCO', 'KILL COORD TRXCO', 'STATUS COORD TRXCO'],
+        ...['START COORD TRXCO', 'STOP COORD TRXCO !', 'STATUS COORD TRXCO'],
+      ),
+      /started[^]*killed[^]*: STOPPED[^]*started[^]*stopped[^]*: STOPPED/,
+    );
+    t.same(dc.running('COORDINATOR'), []);
+  });
 });
 
 t.test('a Coordinator group is added, altered, repositioned and deleted', async (t) => {
@@ -143,4 +154,16 @@ t.test('a Coordinator group is added, altered, repositioned and deleted', async 
   t.notMatch(await said('INFO COORD CO'), 'GGSDAT.NY');
   await said('DELETE COORD CO');
   t.equal(await said('STATUS COORD *'), 'COORDINATOR ONE: STOPPED');
+  await said('ADD COORD TWO, PARAMS P2, REPORT R2');
+  t.match(await said('INFO COORD TWO'), /GGSPARM.P2\n.*GGSRPT.R2\n/);
+  await said('ALTER COORD TWO, PARAMS P3, REPORT R3');
+  t.match(await said('INFO COORD TWO'), /GGSPARM.P3\n.*GGSRPT.R3\n/);
+  t.equal(await said('DELETE COORD * !'), 'COORDINATOR ONE deleted.\nCOORDINATOR TWO deleted.');
+});
+
+t.test('with DELAYSECS 0, the retries for a Coordinator take no time', async (t) => {
+  const coordinator = 'COORDINATOR $GGC00, MAXRETRIES 1000, DELAYSECS 0';
+  const rig = await Rig.create(t, { replicat: `${coordinator}\nMAP SRC.*, TARGET DST.*;` });
+  t.match(await rig.abend(open(1)), /no Coordinator runs .*MAXRETRIES has run out/);
+  t.same(rig.rows(), []);
 });

@@ -40,12 +40,17 @@ t.test('MAXTRANSMEM has a larger transaction read again, and it still comes whol
 });
 
 t.test('AUDITRETRYDELAY bounds the wait at the end of the audit', async (t) => {
-  const rig = await rigWith(t, 'AUDITRETRYDELAYCSECS 3');
-  const waits = t.capture(rig.audit.store.doorbell, 'wait', rig.audit.store.doorbell.wait);
-  const extract = await rig.start('extract');
-  await extract.until(() => waits.calls.length > 0);
-  await extract.stop();
-  t.equal(waits.calls[0].args[1], 30);
+  for (const [parameter, ms] of [
+    ['AUDITRETRYDELAYCSECS 3', 30],
+    ['AUDITRETRYDELAY 2', 2000],
+  ]) {
+    const rig = await rigWith(t, parameter);
+    const waits = t.capture(rig.audit.store.doorbell, 'wait', rig.audit.store.doorbell.wait);
+    const extract = await rig.start('extract');
+    await extract.until(() => waits.calls.length > 0);
+    await extract.stop();
+    t.equal(waits.calls[0].args[1], ms);
+  }
 });
 
 t.test('IGNOREAUXTRAILS leaves out the changes on those trails, and warns of it', async (t) => {
@@ -113,6 +118,24 @@ t.test('NOABENDONSECURITYCHECK omits that file, until the exclude list is cleare
   t.equal(rig.extractReport.match(/WARNING 103 .*They are omitted/g).length, 2);
 });
 
+t.test('a later ABENDONSECURITYCHECK brings the abend back', async (t) => {
+  const both = 'AUDSERVPARAM NOABENDONSECURITYCHECK\nAUDSERVPARAM ABENDONSECURITYCHECK';
+  await t.rejects((await withBarredFile(t, both)).extract(), /OTHER is secured "-NNN"/);
+});
+
+t.test(
+  'IGNOREALTFILES sends a record without its alternate keys, and excludes GETALTFILES',
+  async (t) => {
+    const keyed = record(SOURCE, undefined, { keys: 'KEY IS ID. KEY "OW" IS OWNER.' });
+    const rig = await rigWith(t, 'AUDSERVPARAM IGNOREALTFILES', keyed);
+    rig.commit(open(1, 0, 'ann'));
+    await rig.extract();
+    t.same(await rig.trail(), ['insert 0001']);
+    rig.setExtract(`AUDSERVPARAM GETALTFILES, IGNOREALTFILES\n${FILES}`);
+    await t.rejects(rig.extract(), /IGNOREALTFILES cannot go with GETALTFILES/);
+  },
+);
+
 t.test('TMFTRAILTRACE reports each look for the next audit file', async (t) => {
   const rig = await rigWith(t, 'TMFTRAILTRACE');
   const extract = await rig.start('extract');
@@ -126,4 +149,9 @@ t.test("the audit's parameters are refused in a group with another source", asyn
   const rig = await rigWith(t, 'MAXTRANSMEM 2000000');
   await rig.ggsci(`ALTER EXTRACT EXT, EXTTRAILSOURCE ${TRAIL.replace('RT', 'IN')}`);
   await t.rejects(rig.start('extract'), /EXT:3:1: this parameter is about the audit/);
+});
+
+t.test('ALTER does not turn a reader of the audit into one of a database', async (t) => {
+  const rig = await rigWith(t, '');
+  await t.rejects(rig.ggsci('ALTER EXTRACT EXT, TRANLOG'), /cannot give a group a slot/);
 });

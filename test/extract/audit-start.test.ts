@@ -31,6 +31,23 @@ t.test('a transaction that commits after the place comes whole, wherever it bega
   t.same(rig.ids(), [1, 3, 4, 5]);
 });
 
+t.test('a new group starts at its AUDSEQNO and AUDRBA, and not at the end', async (t) => {
+  const rig = await AuditRig.create(t);
+  rig.commit(open(1));
+  await rig.tmfcom('NEXT AUDITTRAIL MAT');
+  rig.commit(open(2));
+  const { seqno, rba } = rig.audit.log.end();
+  rig.commit(open(3));
+  const trail = '$DATA01.GGSDAT.LT';
+  rig.write('GGSPARM.LATE', `EXTRACT LATE\nEXTTRAIL ${trail}\nFILE $DATA01.SRC.*;`);
+  await rig.ggsci(
+    `ADD EXTRACT LATE, AUDSEQNO ${seqno}, AUDRBA ${rba}`,
+    `ADD EXTTRAIL ${trail}, EXTRACT LATE`,
+  );
+  await (await rig.start('extract', 'LATE')).finish();
+  t.same(await rig.trail(trail), ['insert 0003']);
+});
+
 t.test('a start is found in dumps, and refused if a transaction would lack its own', async (t) => {
   const rig = await AuditRig.create(t);
   await rig.tmfcom('ALTER AUDITTRAIL MAT, AUDITDUMP ON');

@@ -124,6 +124,17 @@ t.test('IGNORECOMPS leaves out compressed updates, and no others', async (t) => 
   }
 });
 
+t.test('GETCOMPS undoes IGNORECOMPS, and IGNORENETCHANGES undoes GETNETCHANGES', async (t) => {
+  for (const [ddl, above, shape] of [
+    [COMPRESSED, 'IGNORECOMPS\nGETCOMPS', /^update \d/],
+    [undefined, 'GETNETCHANGES\nIGNORENETCHANGES', /^update$/],
+  ]) {
+    const rig = await Rig.create(t, { ddl, extract: `${above}\n${FILE};` });
+    await rig.deliver(open(1, 5), set(1, { BALANCE: 6 }));
+    t.match([await shapesIn(rig), rig.rows()], [['insert', shape], ['1,6.00,']], above);
+  }
+});
+
 t.test('GETDEFAULTS undoes the toggles above it, each of which takes effect', async (t) => {
   const toggles = {
     IGNOREINSERTS: ['update', 'delete'],
@@ -151,6 +162,7 @@ t.test('FETCHCOMPS keeps the values of each update, and FETCHLASTIMAGE the lates
     ['FETCHLASTIMAGE', [5, 7, 7]],
     ['FETCHLASTIMAGE\nFETCHCOMPS', [5, 6, 7]],
     ['FETCHLASTIMAGE\nNOFETCHCOMPS', [5]],
+    ['FETCHLASTIMAGE\nNOFETCHLASTIMAGE', [5]],
   ]) {
     const extract = `${above}\n${FILE}, WHERE (OWNER = "ann");`;
     const rig = await Rig.create(t, { ddl: COMPRESSED, extract });
@@ -179,6 +191,7 @@ t.test(
     for (const [above, owner] of [
       ['', 'amy'],
       ['READTHRULOCKS', 'ann'],
+      ['READTHRULOCKS\nNOREADTHRULOCKS', 'amy'],
     ]) {
       const rig = await Rig.create(t, {
         ddl: COMPRESSED,
@@ -193,7 +206,7 @@ t.test(
         return transaction;
       });
       const extract = await rig.start('extract');
-      if (above) await extract.caughtUp();
+      if (owner === 'ann') await extract.caughtUp();
       else t.match(await extract.waiting(), /transaction \d+ has locked \S+SRC.ACCT, key ID=1/);
       files.step((step) => step.resume(id).commit());
       await extract.finish();

@@ -113,6 +113,16 @@ t.test('a full discard file stops Extract short of the change', async (t) => {
   t.same(discardedIds(rig, NAME), many);
 });
 
+t.test('MEGABYTES bounds a discard file, with what it holds already', async (t) => {
+  const rig = await discarding(t, `DISCARDFILE ${NAME}, APPEND, MEGABYTES 1`);
+  await rig.deliver(unjudged(1));
+  appendFileSync(rig.path(NAME), '\n'.repeat(1e6));
+  t.match(await rig.abend(unjudged(2)), /discard file \S+ is full/);
+  rig.setExtract(`DISCARDFILE ${NAME}, APPEND, MEGABYTES 2\n${ANNS}`);
+  await rig.deliver();
+  t.same(discardedIds(rig, NAME), [1, 2]);
+});
+
 const [TABLE, COPY] = ['$DATA01.SRC.T', '$DATA01.DST.T'];
 const WIDEN = `ALTER TABLE ${TABLE} ADD COLUMN extra INTEGER;`;
 const REMAKE = `DROP TABLE ${TABLE};\nCREATE TABLE ${TABLE} (id SMALLINT PRIMARY KEY);`;

@@ -36,13 +36,14 @@ const statementsIn = (lines) => lines.filter((line) => !/^[BC],/.test(line));
 t.test("the guide's examples of FORMATASCII come out as printed", async (t) => {
   const fields = '02 CUSTNAME PIC X(10). 02 LOCATION PIC X(10). 02 BALANCE TYPE BINARY 32.';
   const kind = 'KEY-SEQUENCED AUDIT AUDITCOMPRESS';
-  const [plain, piped, bare, tabbed] = await formatted(
+  const [plain, piped, bare, tabbed, toldToTab] = await formatted(
     t,
     [
       "FORMATASCII, DELIMITER ','",
       "FORMATASCII, NONAMES, DELIMITER '|', FILE",
       "FORMATASCII, NOHDRFIELDS, FILE, OP, TS, NONAMES, NOQUOTE, DELIMITER ','",
       'FORMATASCII',
+      'FORMATASCII, DELIMITER TAB',
     ],
     [
       [
@@ -69,6 +70,7 @@ t.test("the guide's examples of FORMATASCII come out as printed", async (t) => {
     tabbed,
     plain.map((line) => line.replaceAll(',', '\t')),
   );
+  t.same(toldToTab, tabbed);
 });
 
 t.test('each option of FORMATASCII changes the line', async (t) => {
@@ -234,9 +236,9 @@ t.test('bad data is replaced and counted in text, and escaped in JSON and XML', 
 });
 
 t.test('FORMATXML has the shape that later GoldenGate gives it', async (t) => {
-  const [inline, apart] = await formatted(
+  const [inline, apart, spelledOut] = await formatted(
     t,
-    ['FORMATXML', 'FORMATXML NOINLINEPROPERTIES, NOTRANS'],
+    ['FORMATXML', 'FORMATXML NOINLINEPROPERTIES, NOTRANS', 'FORMATXML INLINEPROPERTIES, TRANS'],
     [open(1, 5, '<&>')],
     {
       entry: `${SOURCE}, SQLNAME "accounts", TOKENS (WHO = "me")`,
@@ -256,6 +258,7 @@ t.test('FORMATXML has the shape that later GoldenGate gives it', async (t) => {
     '</dbupdate>',
     '</transaction>',
   ]);
+  t.same(spelledOut, inline);
   const start =
     '<dbupdate><table>accounts</table><type>insert</type><columns><column><name>ID</name><key>true</key><value>1</value>';
   t.equal(
@@ -265,6 +268,11 @@ t.test('FORMATXML has the shape that later GoldenGate gives it', async (t) => {
       .slice(0, start.length),
     start,
   );
+});
+
+t.test('an option of FORMATXML is refused beside its opposite', async (t) => {
+  for (const pair of ['INLINEPROPERTIES, NOINLINEPROPERTIES', 'NOTRANS, TRANS'])
+    await t.rejects(formatted(t, [`FORMATXML ${pair}`], []), /cannot go with/, pair);
 });
 
 t.test('FORMATJSON names the source, and shows a SYSKEY, bare bytes and a purgedata', async (t) => {

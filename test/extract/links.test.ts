@@ -69,8 +69,9 @@ t.test('COMPRESS, its threshold and TCPFLUSHBYTES show in the TCP statistics', a
   t.ok(compressed.bytes < 10_000);
   t.ok(figures(compressed.text, 'Uncompressed')[0] > 50_000);
   t.ok((await send(', COMPRESS, COMPRESSTHRESHOLD 100000')).bytes > 50_000);
+  t.ok((await send(', NOCOMPRESS')).bytes > 50_000);
   t.ok((await send('\nTCPFLUSHBYTES 1000')).extraWrites >= 50);
-  t.same(await la.accountsIn(), range(1, 200));
+  t.same(await la.accountsIn(), range(1, 250));
 });
 
 t.test('KEYNAME links nodes by a key of ENCKEYS, and by nothing else', async (t) => {
@@ -205,6 +206,7 @@ t.test('options of a link that could have no effect are refused at their place',
     [`TCPIPSWITCHERRS 2\n${fixed}`, 'no effect without RMTHOSTALT'],
     [`${fixed}, PRI 100`, 'PRI is for a Collector that Manager starts'],
     [`${fixed}, COMPRESSTHRESHOLD 10`, 'needs COMPRESS'],
+    [`${fixed}, COMPRESS, NOCOMPRESS`, 'NOCOMPRESS cannot go with COMPRESS'],
     [`${fixed}, ENCRYPT BLOWFISH`, 'needs KEYNAME'],
     [`${fixed}, ENCRYPT GGS, KEYNAME k`, 'cannot go with KEYNAME'],
     [`${dynamic}, PARAMS "-p 7000"`, '-p cannot be given in PARAMS'],

@@ -82,6 +82,21 @@ t.test('IGNOREMARKERS keeps markers from its own trail only', async (t) => {
   t.same(await rig.trail(other), ['insert 0001']);
 });
 
+t.test('GETMARKERS undoes IGNOREMARKERS', async (t) => {
+  const rig = await AuditRig.create(t, { extract: `IGNOREMARKERS\nGETMARKERS\n${FILES}` });
+  await rig.ggsci('ADD MARKER M');
+  await rig.extract();
+  t.same(await rig.trail(), ['marker M']);
+});
+
+t.test('ON and OFF say the same as YES and NO', async (t) => {
+  const rig = await AuditRig.create(t, { replicat: `SUPPRESSMARKERMESSAGES OFF\n${MAP};` });
+  rig.write('GGS.GLOBALS', 'SUPPRESSMARKERMESSAGES ON\n');
+  await rig.ggsci('ADD MARKER QUIET');
+  await rig.deliver();
+  t.same([events(rig.extractReport).length, events(rig.report).length], [0, 1]);
+});
+
 t.test('the forms of ADD MARKER that do not exist yet are refused by name', async (t) => {
   const rig = await AuditRig.create(t);
   await t.rejects(rig.ggsci('ADD MARKER LOGGER X'), /expected a process set/);

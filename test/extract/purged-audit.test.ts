@@ -55,6 +55,13 @@ t.test('NOPURGERESTORE in GLOBALS leaves what was needed restored', async (t) =>
   t.equal(onDisk(rig), 4);
 });
 
+t.test("a group's own PURGERESTORE outranks that", async (t) => {
+  const rig = await purged(t, 'PURGERESTORE');
+  rig.write('GGS.GLOBALS', 'NOPURGERESTORE\n');
+  await rig.deliver();
+  t.same([rig.ids(), onDisk(rig)], [[1, 2, 3, 4], 0]);
+});
+
 t.test('NORESTORE abends with event 102, unless ALTLOC has a copy', async (t) => {
   const rig = await purged(t, 'NORESTORE');
   t.match(await rig.abend(), /AA000000 .*event 102.*RESTORE AUDITTRAIL MAT, FROM 0/);

@@ -53,6 +53,14 @@ t.test('ROLLOVER follows its times, days and REPORT, and AT END a stop', async (
   t.notMatch(rig.extractReport, 'Rolled over');
 });
 
+t.test('DISPLAYTRAILSWITCH undoes NODISPLAYTRAILSWITCH', async (t) => {
+  const rig = await local(t, 'NODISPLAYTRAILSWITCH', 'DISPLAYTRAILSWITCH');
+  const extract = await rig.start('extract');
+  await extract.send('ROLLOVER');
+  await extract.stop();
+  t.match(rig.extractReport, `Rolled over to ${TRAIL}000001`);
+});
+
 t.test('a rollover waits for the end of a transaction, and happens once', async (t) => {
   const ny = await LinkRig.with(t, REMOTE);
   const la = await ny.peer(t);

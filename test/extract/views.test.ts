@@ -61,6 +61,7 @@ t.test('an update of no column of the view is sent only under NOFILTERVIEW', asy
     ['', '', ['update']],
     ['FETCHCOMPS', '', ['update']],
     ['NOFILTERVIEW', '', ['update', 'update']],
+    ['NOFILTERVIEW\nFILTERVIEW', '', ['update']],
   ]) {
     const rig = await viewing(t, ALL, { above, attributes });
     await rig.deliver(add(1, 'NY'), change(1, { NOTE: 'x' }), change(1, { AMOUNT: 4 }));

@@ -134,4 +134,6 @@ t.test('each option of VIEW GGSEVT picks or orders the events', async (t) => {
     /^.*REPLICAT REP: two.+lines, postgresql:\/\/me:\*+@host.db$/,
     'TIME 2030-01-01 09:00:00 goes on from here.',
   ]);
+  raise('12:00:00', 'SYNCFILE SYN', 360, 'up');
+  t.same(await column(rig, 'VIEW GGSEVT, SYNCFILE', 'event'), [360]);
 });

@@ -129,3 +129,14 @@ t.test('HOMETERM gets the events, as far as HOMETERMMESSAGES lets it', async (t)
   await rig.deliver();
   t.same(tellers().slice(2), ['extract']);
 });
+
+t.test('a define of CLASS CATALOG stands for the SUBVOL of a dictionary', async (t) => {
+  const replicat = `DICTIONARY =BOOKS\n${MAP}, DEF SRC-ACCT;`;
+  const rig = await withGlobals(t, 'ADD DEFINE =BOOKS, CLASS CATALOG, SUBVOL $DATA01.NONE', {
+    replicat,
+  });
+  t.match(await rig.abend(open(1)), '$DATA01.NONE');
+  rig.write('GGS.GLOBALS', 'ADD DEFINE =BOOKS, CLASS CATALOG, SUBVOL $DATA01.DICT\n');
+  await rig.deliver();
+  t.same(rig.rows(), ['1,0.00,']);
+});

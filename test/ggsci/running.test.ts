@@ -172,10 +172,14 @@ t.test('DETAIL and SHOWCH tell where each run began and ended, and how', async (
 
 t.test('CLEANUP keeps the last runs, and DELETE none', async (t) => {
   const history = 'INFO REP REP, DETAIL';
-  const [, two, , one] = await outcomes('CLEANUP REP * SAVE 2', history, 'CLEANUP ER *', history);
+  const [, two, , spared, , one] = await outcomes(
+    ...['CLEANUP REP * SAVE 2', history],
+    ...['CLEANUP EXTRACT *', history],
+    ...['CLEANUP ER *', history],
+  );
   t.same(
-    [two, one].map(({ data }) => data[0].runs.length),
-    [2, 1],
+    [two, spared, one].map(({ data }) => data[0].runs.length),
+    [2, 2, 1],
   );
   const [, , , anew] = await outcomes(
     'SEND PROCESS $REP1 BREAK',

@@ -5,6 +5,7 @@ import { callerOfThisProcess } from '../../packages/nsk-emulator/src/ggslib/call
 import { ALL, APP, HEADING, LogRig, SECOND_LOG, unaudited } from '../support/log-rig.ts';
 import { insert, TRAIL } from '../support/nodes.ts';
 import { close, MAP, open, record, set, SOURCE, TARGET } from '../support/rig.ts';
+import { shapesIn } from '../support/selecting.ts';
 
 const OTHER = '$DATA01.SRC.OTHER';
 const AUDITED = '$DATA01.SRC.AUDITED';
@@ -17,6 +18,24 @@ t.test('the writes of a bound program reach the target through LOGTRAIL, each on
   await rig.deliver(set(1, { OWNER: 'Grace' }));
   t.same(rig.rows(), ['1,6.00,Grace']);
   t.same(await rig.told(), ['insert 1', 'update 1', 'insert 2', 'delete 2', 'update 1']);
+});
+
+t.test('ALTER moves a Replicat or an Extract to another log trail', async (t) => {
+  const rig = await LogRig.create(t, `FILE ${OTHER}\n${HEADING}\nFILE ${SOURCE}`, { ddl });
+  await rig.run(open(1));
+  await rig.logged('$GGL01', SECOND_LOG);
+  await rig.ggsci(`ALTER REPLICAT REP, LOGTRAIL ${SECOND_LOG}`);
+  await rig.deliver();
+  t.same(rig.rows(), ['1,0.00,']);
+
+  rig.setExtract(`FILE ${SOURCE};`);
+  await rig.ggsci(
+    'ADD EXTRACT EXT',
+    `ADD EXTTRAIL ${TRAIL}, EXTRACT EXT`,
+    `ALTER EXTRACT EXT, LOGTRAILSOURCE ${SECOND_LOG}`,
+  );
+  await rig.extract();
+  t.same(await shapesIn(rig), ['insert']);
 });
 
 t.test('an Extract with LOGTRAILSOURCE filters a log trail into its own', async (t) => {
@@ -173,6 +192,29 @@ t.test('an unstructured file is logged only under GETUNSTRUCTURED', async (t) =>
   await rig.alter(`GETUNSTRUCTURED\n${ALL}`);
   await rig.deliver(insert(from, 'one,'), insert(from, 'two'));
   t.equal(Buffer.concat([...rig.node.files.records(rig.file(to))]).toString(), 'one,two');
+});
+
+t.test('IGNOREUNSTRUCTURED and IGNOREBULKIO undo them, above an entry or in it', async (t) => {
+  const [RAW, SAVED] = ['$DATA01.SRC.RAW', '$DATA01.SAVE.ACCT'];
+  for (const [entry, expected] of [
+    [ALL, ['insert', 'purgedata', 'insert']],
+    [`IGNOREUNSTRUCTURED\n${ALL}`, ['purgedata', 'insert']],
+    [`${ALL}, IGNOREUNSTRUCTURED`, ['purgedata', 'insert']],
+    [`IGNOREBULKIO\n${ALL}`, ['insert', 'purgedata']],
+    [`${ALL}, IGNOREBULKIO`, ['insert', 'purgedata']],
+  ]) {
+    const options = { ddl: ddl + unaudited(SAVED) };
+    const rig = await LogRig.create(t, `GETUNSTRUCTURED\nGETBULKIO\n${entry}`, options);
+    await rig.fup(`CREATE ${RAW}, TYPE U`);
+    await rig.say('BIND PROGRAMS', '$SYSTEM.SYSTEM.FUP', 'GO');
+    await rig.run(insert(RAW, 'text'), open(1, 0, '', SAVED));
+    await rig.fup(`LOAD ${SAVED}, ${SOURCE}`);
+    t.same(
+      (await rig.logged()).map(({ op }) => op),
+      expected,
+      entry,
+    );
+  }
 });
 
 t.test("FUP's LOAD and DUP are logged under GETBULKIO, and else warned of", async (t) => {

@@ -125,8 +125,14 @@ t.test('GGSCI starts, shows, swaps and stops Loggers, one or all', async (t) => 
   await until('AUTOSTART has started it', () => pidOf(ny, '$GGL01'));
   t.equal(getPriority(pidOf(ny, '$GGL01')), 19);
   t.equal(
-    await ny.ggsci('STATUS LOGGER, NAME $GGL00', 'START LOGGER'),
-    'LOGGER $GGL00: STOPPED\nLOGGER $GGL00 started.\nLOGGER $GGL01 is already running.\n',
+    await ny.ggsci(
+      'STATUS LOGGER, NAME $GGL00',
+      'START LOGGER, PROCESS $GGL01',
+      'STATUS LOGGER, PROCESS $GGL00',
+      'START LOGGER',
+    ),
+    'LOGGER $GGL00: STOPPED\nLOGGER $GGL01 is already running.\n' +
+      'LOGGER $GGL00: STOPPED\nLOGGER $GGL00 started.\nLOGGER $GGL01 is already running.\n',
   );
   const pid = pidOf(ny);
   t.match(await ny.info('INFO ALL'), [
@@ -141,7 +147,7 @@ t.test('GGSCI starts, shows, swaps and stops Loggers, one or all', async (t) => 
   t.match(await ny.ggsci('SEND LOGGER $GGL00, LOGINFO, HOTSWAP LOGGER'), /writes to[^]*started/);
   t.not(pidOf(ny), pid);
   t.match(
-    await ny.ggsci('STOP LOGGER', 'n', 'STOP LOGGER, NAME $GGL01', 'y', 'STATUS LOGGER'),
+    await ny.ggsci('STOP LOGGER', 'n', 'STOP LOGGER, PROCESS $GGL01', 'y', 'STATUS LOGGER'),
     /Nothing is stopped[^]*\$GGL00: RUNNING\nLOGGER \$GGL01: STOPPED/,
   );
   await ny.ggsci('STOP LOGGER !');

@@ -131,6 +131,17 @@ t.test('DUPFILES keeps the newest files, and never drops an only copy', async (t
   t.same((await rig.trail()).slice(-3), ['insert 0004', 'insert 0005', 'insert 0006']);
 });
 
+t.test('NODUPFILES withdraws DUPFILES', async (t) => {
+  const rig = await withAudit(t, 2);
+  await rig.ggsci(`ADD AT MAT, ALTLOC ${ALTLOC}, DUPFILES 1`);
+  await round(rig);
+  await rig.ggsci('ALTER AT MAT, NODUPFILES');
+  await fill(rig, [2]);
+  await round(rig);
+  t.same(copies(rig), ['AA000001']);
+  await t.rejects(rig.ggsci('ALTER AT MAT, DUPFILES 2, NODUPFILES'), /DUPFILES/);
+});
+
 t.test('ALTLOC alone has Extract find the dumps that were moved there', async (t) => {
   const rig = await withAudit(t, 1, 'AUDITDUMP ON');
   await rig.tmfcom('PURGE AUDITTRAIL MAT !');

@@ -27,6 +27,7 @@ t.test('AUTOSTART goes by kind and name, and takes tasks only when told to', asy
     `ADD REPLICAT R20A, EXTTRAIL ${TRAIL}, PROCESS $ABC01`,
     'ADD REPLICAT R20T, SPECIALRUN',
     'ADD EXTRACT R20X',
+    'ADD COORDINATOR TRXCO',
   );
   const logs = [{ process: '$ABC02' }];
   t.capture(rig.node.files.ggslib, 'configuration', () => ({ logs }));
@@ -45,6 +46,7 @@ t.test('AUTOSTART goes by kind and name, and takes tasks only when told to', asy
     'AUTOSTART REP $ABC*': 'R20A',
     'AUTOSTART LOGGER $ABC*': '$ABC02',
     'AUTOSTART $ABC02': '$ABC02',
+    'AUTOSTART COORDINATOR *': 'TRXCO',
     'AUTOSTART REP REP\nAUTOSTART ER RE*': 'REP',
   };
   for (const [given, names] of Object.entries(expected))
@@ -75,10 +77,12 @@ t.test(
     const parameters = `MAXABENDRESTARTS 7\nRESTARTINTERVAL 9
     AUTORESTART EXTRACT *, RETRIES 3, WAITMINUTES 5, RESETMINUTES 60
     AUTORESTART ER E2, WAITMINUTES 0
+    AUTORESTART COORDINATOR E*, RETRIES 4
     AUTORESTART LOGGER \\NY.$GGL0?, RETRIES 99`;
     t.same(ruleOf('EXTRACT E1', parameters), [3, 5, 60]);
     t.same(ruleOf('EXTRACT E2', parameters), [7, 0, 9]);
     t.same(ruleOf('REPLICAT E1', parameters), [7, 1, 9]);
+    t.same(ruleOf('COORDINATOR E1', parameters), [4, 1, 9]);
     t.same(ruleOf('LOGGER $GGL01', parameters), [99, 1, 9]);
   },
 );

@@ -185,5 +185,6 @@ t.test(
     t.same(await cascadedWith(''), ['local']);
     t.same(await cascadedWith('GETREPLICATES'), ['source', 'local']);
     t.same(await cascadedWith('GETREPLICATES\nIGNOREAPPLOPS'), ['source']);
+    t.same(await cascadedWith('IGNOREAPPLOPS\nGETAPPLOPS'), ['local']);
   },
 );

@@ -35,21 +35,34 @@ t.test(
   'each toggle takes its own kind, in either program, and the rest are warned of',
   async (t) => {
     const kinds = {
-      CREATES: [`CREATE SRC.NEW, ${ACCOUNTS}`, (rig) => filesIn(rig, 'DST').includes('NEW')],
-      ALTERS: [
+      'GETCREATES IGNORECREATES': [
+        `CREATE SRC.NEW, ${ACCOUNTS}`,
+        (rig) => filesIn(rig, 'DST').includes('NEW'),
+      ],
+      'GETALTERS IGNOREALTERS': [
         'ALTER SRC.ACCT, ALTKEY ("OW", KEYOFF 13, KEYLEN 8)',
         (rig) => rig.file(TARGET).alternateKeys.length > 0,
       ],
-      SETMODES: ['SECURE SRC.ACCT, "OOOO"', (rig) => rig.file(TARGET).security === 'OOOO'],
-      CHANGELABELS: ['ALTER SRC.ACCT, CODE 7', (rig) => rig.file(TARGET).code === 7],
-      RENAMES: ['RENAME SRC.ACCT, SRC.OLD', (rig) => filesIn(rig, 'DST').includes('OLD')],
-      PURGES: ['PURGE SRC.ACCT', (rig) => filesIn(rig, 'DST').length === 0],
-      PURGEDATAS: ['PURGEDATA SRC.ACCT', (rig) => ids(rig).length === 0],
+      'GETSETMODES IGNORESETMODES': [
+        'SECURE SRC.ACCT, "OOOO"',
+        (rig) => rig.file(TARGET).security === 'OOOO',
+      ],
+      'GETCHANGELABELS IGNORECHANGELABELS': [
+        'ALTER SRC.ACCT, CODE 7',
+        (rig) => rig.file(TARGET).code === 7,
+      ],
+      'GETRENAMES IGNORERENAMES': [
+        'RENAME SRC.ACCT, SRC.OLD',
+        (rig) => filesIn(rig, 'DST').includes('OLD'),
+      ],
+      'GETPURGES IGNOREPURGES': ['PURGE SRC.ACCT', (rig) => filesIn(rig, 'DST').length === 0],
+      'GETPURGEDATAS IGNOREPURGEDATAS': ['PURGEDATA SRC.ACCT', (rig) => ids(rig).length === 0],
     };
-    for (const [kind, [command, hasArrived]] of Object.entries(kinds)) {
+    for (const [pair, [command, hasArrived]] of Object.entries(kinds)) {
+      const [on, off] = pair.split(' ');
       for (const ignoring of [undefined, 'extract', 'replicat']) {
         const toggle = (program) =>
-          program === ignoring ? `GETFILEOPS\nIGNORE${kind}` : `IGNOREFILEOPS\nGET${kind}`;
+          program === ignoring ? `GETFILEOPS\n${off}` : `IGNOREFILEOPS\n${on}`;
         const rig = await mirroring(t, {
           both: '',
           files: PAIR,
@@ -59,8 +72,8 @@ t.test(
         rig.commit(open(1));
         await rig.fup(command);
         await rig.deliver();
-        t.equal(hasArrived(rig), !ignoring, `${kind}, ignored by ${ignoring}`);
-        t.equal(reports(rig).includes(`: GET${kind} is not in force. Do the same`), !!ignoring);
+        t.equal(hasArrived(rig), !ignoring, `${on}, ignored by ${ignoring}`);
+        t.equal(reports(rig).includes(`: ${on} is not in force. Do the same`), !!ignoring);
       }
     }
   },
@@ -243,6 +256,8 @@ t.test('a new column needs GETNEWCOLUMNS in both groups, and REPNEWCOLUMNS', asy
     ['', '', '1,5'],
     ['IGNORENEWCOLUMNS', 'REPNEWCOLUMNS', '1,5'],
     ['', 'IGNORENEWCOLUMNS\nREPNEWCOLUMNS', '1,5'],
+    ['IGNORENEWCOLUMNS\nGETNEWCOLUMNS', 'REPNEWCOLUMNS', '1,5,8'],
+    ['', 'REPNEWCOLUMNS\nNOREPNEWCOLUMNS', '1,5'],
   ]) {
     const rig = await mirroring(t, {
       both: '',
@@ -282,6 +297,8 @@ t.test('the SUPPRESS parameters quiet the news, but not the first warning', asyn
   t.same(await told('GETFILEOPS', 'SUPPRESSALTERMESSAGES'), [1, 2]);
   t.same(await told('SUPPRESSFILEOPMESSAGES'), [2, 0]);
   t.same(await told('', 'SUPPRESSALTERMESSAGES'), [1, 0]);
+  t.same(await told('GETFILEOPS\nSUPPRESSFILEOPMESSAGES\nNOSUPPRESSFILEOPMESSAGES'), [2, 2]);
+  t.same(await told('GETFILEOPS', 'SUPPRESSALTERMESSAGES\nNOSUPPRESSALTERMESSAGES'), [2, 2]);
 });
 
 t.test(

@@ -46,6 +46,14 @@ t.test('IGNOREALTKEYS has the target created without alternate keys', async (t) 
   t.same(keyFiles(rig), []);
 });
 
+t.test('GETALTKEYS undoes it', async (t) => {
+  const extract = `IGNOREALTKEYS\nGETALTKEYS\n${SOURCES}`;
+  const replicat = `${MIRROR}, UNMAPPEDALTFILECREATES PRIMARYVOL;`;
+  const rig = await created(t, KEYED, { extract, replicat });
+  await rig.deliver();
+  t.same(keyFiles(rig), ['$DATA01.DST.OWNERS']);
+});
+
 t.test('OPENWARNINGS decides over a key file or a partition that has no place', async (t) => {
   for (const [attributes, error] of [
     [KEYED, /error 4 on \S+KEYS.OWNERS/],
@@ -72,6 +80,7 @@ t.test(
       ['GETFILEOPS\nGETPARTONLYPURGEDATAS', '$DATA02', [9, 20]],
       ['GETFILEOPS\nGETPARTONLYPURGEDATAS', '$DATA03', [9, 10, 19]],
       ['GETFILEOPS', '$DATA02', [9, 10, 19, 20]],
+      ['GETFILEOPS\nGETPARTONLYPURGEDATAS\nIGNOREPARTONLYPURGEDATAS', '$DATA02', [9, 10, 19, 20]],
     ]) {
       const rig = await created(t, `${PARTS}, ALTKEY ("OW", KEYOFF 13, KEYLEN 8, UNIQUE)`, {
         both,

@@ -117,6 +117,7 @@ t.test(
     t.same(await syskeysWith('ENTRY-SEQUENCED', 'ENTRYSEQUPDATES NOEXACTKEY'), [0]);
     t.same(await syskeysWith('RELATIVE', ''), [5]);
     t.same(await syskeysWith('RELATIVE', 'FORCEUSESYSKEY'), [0]);
+    t.same(await syskeysWith('RELATIVE', 'FORCEUSESYSKEY\nNOFORCEUSESYSKEY'), [5]);
   },
 );
 
@@ -143,5 +144,8 @@ t.test(
     await rig.deliver(open(1, 0, 'Ann'), open(2, 0, 'Ann'), open(3, 0, 'Bob'));
     rig.setReplicat(`CHECKUNIQUEKEY\n${MAP}, KEYCOLS (OWNER);`);
     t.match(await rig.abend(open(4, 0, 'Bob')), /error 10 .*OWNER="Bob"/);
+    rig.setReplicat(`CHECKUNIQUEKEY\nNOCHECKUNIQUEKEY\n${MAP}, KEYCOLS (OWNER);`);
+    await rig.deliver();
+    t.equal(rig.rows().at(-1), '4,0.00,Bob');
   },
 );

@@ -83,6 +83,8 @@ t.test('when the window expires, Replicat abends or discards', async (t) => {
     `NOAUDITREPS\nREVERSEWINDOWCSECS 10 ${choice}\nTMFEXCEPTIONS\n${MAP};`;
   const rig = await withUpdateFirst(t, expiring(''), UNAUDITED);
   t.match(await rig.abend(UPDATE, open(2)), 'error 11');
+  rig.setReplicat(expiring('ABENDEXPIREDWINDOW'));
+  t.match(await rig.abend(), 'error 11');
   rig.setReplicat(expiring('DISCARDEXPIREDWINDOW'));
   await rig.deliver();
   t.same([rig.rows(), rig.counted('discards')], [['2,0.00,'], 1]);

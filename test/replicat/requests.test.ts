@@ -1,4 +1,3 @@
-import { parseParameters } from '@trailgate/params';
 import t from 'tap';
 import { close, MAP, open, record, Rig, set, SOURCE, TARGET } from '../support/rig.ts';
 
@@ -169,12 +168,24 @@ t.test(
 );
 
 t.test('LAGSTATS takes its interval and thresholds in every unit', async (t) => {
-  const units = { MSECS: 1, CSECS: 10, SECONDS: 1e3, MINUTES: 6e4, HOURS: 36e5, DAYS: 864e5 };
-  for (const [unit, ms] of Object.entries(units)) {
-    const text = `REPLICAT REP\nLAGSTATS INTERVAL${unit} 2, THRESHOLD${unit} 3\n${MAP};`;
-    const { statements } = parseParameters(text, { file: 'REP', program: 'replicat' });
-    t.same(statements[1].lag, { intervalMs: 2 * ms, thresholdsMs: [3 * ms], reports: false });
+  const { rig, replicat, send, feed } = await running(t, {}, '2030-01-01 08:00');
+  const inUnits = [
+    'INTERVALMSECS 172800000, THRESHOLDMSECS 86400000',
+    'INTERVALCSECS 17280000, THRESHOLDCSECS 8640000',
+    'INTERVALSECONDS 172800, THRESHOLDSECONDS 86400',
+    'INTERVALMINUTES 2880, THRESHOLDMINUTES 1440',
+    'INTERVALHOURS 48, THRESHOLDHOURS 24',
+    'INTERVALDAYS 2, THRESHOLDDAYS 1',
+  ];
+  for (const [id, options] of inUnits.entries()) {
+    await send(`LAGSTATS ${options}`);
+    await feed(open(id));
+    rig.frozenAtMs += 2 * 86_400_000 - 1;
+    t.match(await send('LAGSNAPSHOT'), /Records +1\n[^]*Within +86400.000 s/, options);
+    rig.frozenAtMs += 1;
+    t.match(await send('LAGSNAPSHOT'), 'No records', options);
   }
+  await replicat.stop();
 });
 
 t.test('lag is reported for each interval while that is on, and not kept once off', async (t) => {

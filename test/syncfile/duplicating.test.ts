@@ -332,6 +332,8 @@ t.test('the groups of every program share names, reports and process names', asy
     await text('INFO SYNCFILE TWO, DETAIL'),
     /GGSPARM.P2\n.*GGSRPT.R2\n.*\$SY2\n +CPU +1\n +Backup CPU +2\n +Priority +120/,
   );
+  await rig.ggsci('ALTER SYNCFILE TWO, PRI 130');
+  t.match(await text('INFO SYNCFILE TWO, DETAIL'), /Priority +130/);
   rig.write('GGSPARM.P2', 'the parameters');
   t.equal(await text('VIEW PARAMS TWO'), 'the parameters');
 

@@ -78,6 +78,7 @@ t.test('a century comes from the input, or else from the window around 1950', (t
   t.equal(year('', 'YYYY', '0001'), '2001');
   t.equal(year('NOY2KCENTURYADJUSTMENT;', 'YYYY', '0001'), '0001');
   t.equal(year('NOY2KCENTURYADJUSTMENT;', 'YY', '01'), '2001');
+  t.equal(year('NOY2KCENTURYADJUSTMENT; Y2KCENTURYADJUSTMENT;', 'YYYY', '0001'), '2001');
   t.end();
 });
 

@@ -59,7 +59,10 @@ t.test('a group may be named without its kind, but a slip is not taken for a gro
     () => parse('START MANGER'),
     /^unknown command START MANGER. Did you mean START MANAGER\?$/,
   );
-  t.throws(() => parse('KILL MANAGER'), /KILL goes with EXTRACT, REPLICAT, ER or SYNCFILE/);
+  t.throws(
+    () => parse('KILL MANAGER'),
+    /KILL goes with EXTRACT, REPLICAT, ER, SYNCFILE or COORDINATOR/,
+  );
 });
 
 t.test('a lone * is every trail', async (t) => {

@@ -34,6 +34,8 @@ t.test('strings are left alone, except under EMBEDDEDMACROS', async (t) => {
   const macro = 'MACRO #m PARAMS (#p) BEGIN A = "#p #other" END;\n';
   expandsTo(t, macro + colmap('#m (x)'), colmap('A = "#p #other"'));
   expandsTo(t, `${macro}EMBEDDEDMACROS\n${colmap('#m (x)')}`, colmap('A = "x #other"'));
+  const undone = `${macro}EMBEDDEDMACROS\nNOEMBEDDEDMACROS\n`;
+  expandsTo(t, undone + colmap('#m (x)'), colmap('A = "#p #other"'));
 });
 
 t.test('MACROCHAR changes the mark, once and before any macro', async (t) => {
@@ -47,7 +49,7 @@ t.test('MACROCHAR changes the mark, once and before any macro', async (t) => {
 
 t.test('the mark inside a device name is no call', async (t) => {
   t.match(meaningOf('globals', 'ADD DEFINE =LOG, FILE $S.#LOG'), [
-    { options: { FILE: { value: '$S.#LOG' } } },
+    { definition: { options: { FILE: { value: '$S.#LOG' } } } },
   ]);
 });
 
