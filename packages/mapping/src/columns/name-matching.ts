@@ -45,6 +45,8 @@ export class NameMatcher {
   private readonly passes: readonly { sources: Directory; targets: Directory }[];
   private readonly renamed: { target: string; source: string }[] = [];
   private readonly isForTable: boolean;
+  /** Those of a source that is a table, by their names letter for letter. */
+  private readonly tableColumns: ReadonlyMap<string, Column>;
 
   constructor(
     private readonly source: ColumnNames,
@@ -52,6 +54,8 @@ export class NameMatcher {
     rules: Settings['COLMATCH'],
   ) {
     this.isForTable = target.isTable;
+    const columns = source.isTable ? source.elementary : [];
+    this.tableColumns = new Map(columns.map(({ column }) => [column.name, column]));
     const prefixes: string[] = [];
     const suffixes: string[] = [];
     for (const { rule } of rules) {
@@ -84,6 +88,9 @@ export class NameMatcher {
       const column = ownNames.includes(rule.target) ? this.source.find(rule.source) : undefined;
       if (column) return column;
     }
+    // A table may have both `id` and `"ID"`.
+    const exact = this.tableColumns.get(target.column.name);
+    if (exact) return exact;
     const generated = this.isForTable ? this.source.findGenerated(target.column.name) : undefined;
     // DDLGEN's names are all unlike, but those that a user has chosen come before them.
     const areChosen = this.source.isTable || this.source.isExpandedAsTold;

@@ -95,6 +95,16 @@ t.test('between tables every value keeps its spelling, and a missing one stays m
   t.end();
 });
 
+t.test('columns whose names differ only in case or a hyphen each keep their own value', (t) => {
+  const names = ['id', 'a', 'A', 'a-b', 'a_b'];
+  const [source, target] = [names, names.toReversed()].map((order) =>
+    table(Object.fromEntries(order.map((name) => [name, 'text']))),
+  );
+  const { image } = mapOf('%', source, target).apply('insert', rowFrom(source.layout, names));
+  t.same(spellings(target, image), names.toReversed());
+  t.end();
+});
+
 t.test('filters and expressions read columns by their types', (t) => {
   const source = table({ id: 'integer', FILLER: 'text', n: 'numeric' });
   const { insert } = mapOf('%, WHERE (n > 9), COLMAP (USEDEFAULTS, n = n * 2)', source);
