@@ -72,6 +72,23 @@ test('wherever the line breaks, each row and each discard is there once', async 
   t.same([rig.counted('inserts'), rig.counted('discards')], [16, 8]);
 });
 
+test('a commit whose outcome cannot be learnt keeps its discards', async (t, create) => {
+  const rig = await create(KEYLESS);
+  const line = await relay(t, rig);
+  rig.setReplicat(KEYLESS.replicat, line.url);
+  const replicat = await rig.start('replicat');
+  // The next session finds what it would on a standby.
+  const readOnly = `ALTER DATABASE ${rig.db.name} SET default_transaction_read_only =`;
+  await rig.db.query(`${readOnly} on`);
+  line.cutAt('COMMIT\0', true);
+  await send(rig, [open(1), open(2, 0, 'bad')]);
+  await t.rejects(replicat.ended, /cannot learn whether the last commit was made/);
+  await rig.db.query(`${readOnly} off`);
+  await rig.deliver();
+  t.equal((await rig.held()).length, 1);
+  t.equal(rig.read('GGSDISC.REP').split('INSERT from').length - 1, 1);
+});
+
 test('it waits for a server that is down, and can be stopped meanwhile', async (t, create) => {
   const rig = await create(KEYLESS);
   const replicat = await rig.start('replicat');

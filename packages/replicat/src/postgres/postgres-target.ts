@@ -1,7 +1,7 @@
 import { Fault } from '@trailgate/diagnostics';
 import type { FileName } from '@trailgate/layouts';
 import type { Claim } from '@trailgate/nsk-emulator';
-import { listTables, type Connection, type DatabaseAddress } from '@trailgate/postgres';
+import { listTables, SqlError, type Connection, type DatabaseAddress } from '@trailgate/postgres';
 import { crashPoint, titleOf, type GroupContext } from '@trailgate/runtime';
 import { pauseAfter, Setback } from '../rejection.ts';
 import type { Checkpoint, Target, TargetWork } from '../target.ts';
@@ -112,7 +112,7 @@ export class PostgresTarget implements Target {
         break;
       } catch (trouble) {
         const setback = endOfCommit(trouble);
-        if (!(setback instanceof Setback)) throw trouble;
+        if (!(setback instanceof Setback)) throw unknownOutcome(trouble);
         if (tries === 0) {
           const waiting = 'Waiting to learn whether the last commit was made.';
           journal.warn(undefined, `${setback.message} ${waiting}`);
@@ -155,4 +155,16 @@ export class PostgresTarget implements Target {
         'The database has lost commits, as in a restore or a failover. START goes on from what it has.',
     });
   }
+}
+
+/** As it is, the server's error would pass for a refusal of the commit, and so undo its discards. */
+function unknownOutcome(trouble: unknown): unknown {
+  if (!(trouble instanceof SqlError)) return trouble;
+  return new Fault(
+    'postgres',
+    `cannot learn whether the last commit was made: ${trouble.problem}`,
+    {
+      remedy: 'Once the server takes writes from this user, START goes on from what it has.',
+    },
+  );
 }
