@@ -73,6 +73,14 @@ test('odd values, a row of 20 MB, equal rows with no key and a TRUNCATE all arri
   t.ok(copy.length === 1 && copy[0].note === original[0].note);
 });
 
+test('with no key, a NULL finds no row whose value is only made of NULLs', async (t) => {
+  const table = `CREATE TYPE pair AS (a int, b int); CREATE TABLE t (id int, p pair);
+    ALTER TABLE t REPLICA IDENTITY FULL`;
+  const { after } = await pair(t, table, table);
+  const rows = `INSERT INTO t VALUES (1, '(,)'), (1, NULL)`;
+  t.same((await after(rows, 'DELETE FROM t WHERE p::text IS NULL'))[0], [{ id: '1', p: '(,)' }]);
+});
+
 test('between two databases that feed each other, nothing comes back', async (t) => {
   const table = 'CREATE TABLE t (id int PRIMARY KEY)';
   const rigs = [await SourceRig.create(t, server, table), await SourceRig.create(t, server, table)];

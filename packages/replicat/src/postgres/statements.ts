@@ -91,7 +91,8 @@ class Values {
 
   match({ matched, takesAny }: Shape, row: Buffer): string {
     const conditions = matched.map((column) => {
-      if (spellingOf(row, column) === null) return `t.${column.sql} IS NULL`;
+      // IS NULL would hold for a composite value of NULLs too.
+      if (spellingOf(row, column) === null) return `t.${column.sql} IS NOT DISTINCT FROM NULL`;
       // Some types have no equality, and that of others takes 1.0 for 1.00.
       const as = takesAny && !column.hasOneSpelling ? '::text' : '';
       return `t.${column.sql}${as} = ${this.bind(row, column)}${as}`;
