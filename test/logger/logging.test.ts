@@ -95,6 +95,23 @@ t.test('event 2000 comes though the first write of a stray program is undone', a
   t.equal(rig.said.match(/WARNING 2000/g)?.length, 1);
 });
 
+t.test("a copy's records are logged under GETBULKIO, and else warned of", async (t) => {
+  const rig = await LogRig.create(t);
+  const { files } = rig.node;
+  const copyOver = (step) => {
+    const old = rig.file(SOURCE);
+    const draft = step.drafts.begin(old);
+    for (const id of [1, 2]) step.drafts.add(draft, rig.parse(open(id)).record);
+    step.files.purge(old);
+    step.drafts.publish(draft);
+  };
+  await rig.as({}, () => files.step(copyOver));
+  await rig.alter(`${ALL}, GETBULKIO`);
+  await rig.as({}, () => files.step(copyOver));
+  t.same(await rig.told(), ['purge', 'create', 'purge', 'create', 'insert 1', 'insert 2']);
+  t.match(rig.said, /ACCT are not logged.*GETBULKIO/);
+});
+
 t.test('a trail keeps NUMFILES files, but never takes one from a reader', async (t) => {
   const rig = await LogRig.create(t, ALL, { ...WIDE, heading: `${HEADING}, NUMFILES 2` });
   const { log } = rig.node.trail(LOG);

@@ -1,3 +1,4 @@
+import { loggedEdit } from '../ggslib/interceptor.ts';
 import { isAlive, THIS_PROCESS, type ProcessIdentity } from '../processes.ts';
 import type { Collection } from '../storage/documents.ts';
 import { describeEntry, indexEntry } from './alternate-keys.ts';
@@ -6,7 +7,8 @@ import type { FileAttributes, FileDefinition } from './file-definition.ts';
 import { FileError } from './file-error.ts';
 import type { FileOperations } from './file-operations.ts';
 import { checkLength } from './file-rules.ts';
-import { describeRecord, keyOf, storageKey } from './record-keys.ts';
+import { describeRecord, keyOf, storageKey, syskeyOf } from './record-keys.ts';
+import { scan } from './scan.ts';
 import type { Workspace } from './workspace.ts';
 
 interface Draft {
@@ -16,7 +18,8 @@ interface Draft {
 
 /**
  * Files in the making. One has no name in the catalog, so it can be filled over any number of steps
- * with nobody the wiser, and then appear whole. Its records pass neither the audit nor GGSLIB.
+ * with nobody the wiser, and then appear whole. The audit has none of its records, and to GGSLIB
+ * they are bulk writes.
  */
 export class Drafts {
   private readonly drafts: Collection<Draft>;
@@ -24,6 +27,7 @@ export class Drafts {
   constructor(
     private readonly workspace: Workspace,
     private readonly files: FileOperations,
+    private readonly nextTransactionId: () => number,
   ) {
     this.drafts = workspace.store.documents.collection('draft');
   }
@@ -58,7 +62,7 @@ export class Drafts {
   publish(draft: FileDefinition, modifiedAtMs = Date.now()): void {
     if (!this.drafts.get(draft.fileId)) throw new FileError(11, `the draft of ${draft.name}`);
     this.drafts.remove(draft.fileId);
-    this.files.create(draft, draft);
+    this.logRecords(this.files.create(draft, draft));
     this.workspace.modifications.set(draft.fileId, modifiedAtMs);
   }
 
@@ -66,5 +70,18 @@ export class Drafts {
     if (!this.drafts.get(draft.fileId)) return;
     this.drafts.remove(draft.fileId);
     this.files.eraseContents(draft);
+  }
+
+  private logRecords(file: FileDefinition): void {
+    const { interceptor, records, origin } = this.workspace;
+    const rule = origin !== 'replicat' && interceptor.ruleFor(file, true);
+    if (!rule) return;
+    const transactionId = this.nextTransactionId();
+    const change = { type: 'change', transactionId, definitionId: file.definitionId } as const;
+    for (const { key, record: image } of scan(records, file)) {
+      const edit = loggedEdit(rule, file, { op: 'insert', image, syskey: syskeyOf(file, key) });
+      if (edit) interceptor.change(rule.log.trail, { ...change, edit });
+    }
+    interceptor.end();
   }
 }

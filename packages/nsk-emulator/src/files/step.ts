@@ -36,7 +36,7 @@ export class Step {
   }
 
   get drafts(): Drafts {
-    return new Drafts(this.workspace, this.files);
+    return new Drafts(this.workspace, this.files, () => this.nextId++);
   }
 
   /** `files`, for another author than the step's own. */
