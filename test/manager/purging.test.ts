@@ -216,6 +216,37 @@ t.test('REMOTECHKPT holds files for a far group from its ADD to its DELETE', asy
   t.equal(first(rig), 7, 'and no longer than it exists');
 });
 
+t.test('DELETE with ! erases no trail that a far group or a task has yet to read', async (t) => {
+  const { rig, far } = await withFarReader(t);
+  await rig.ggsci('DELETE REPLICAT REP');
+  const deleting = async (command) => {
+    const answer = await shown(rig, command);
+    t.equal(rig.node.trail(TRAIL).log.end().seqno, 4, answer);
+    await rig.ggsci('DELETE ER * !', 'ADD EXTRACT EXT', `ADD EXTTRAIL ${TRAIL}, EXTRACT EXT`);
+    return answer;
+  };
+  rig.write('GGSPARM.TASK', `SPECIALRUN\nEXTTRAIL ${TRAIL}\n${MAP};\n`);
+  await rig.ggsci('ADD REPLICAT TASK, SPECIALRUN', `ADD REMOTECHKPT ${CHECKPOINT}`);
+  t.match(await deleting('DELETE EXTRACT EXT !'), 'kept, since REPLICAT TASK reads them');
+  t.match(await deleting(`DELETE EXTTRAIL ${TRAIL} !`), 'since perhaps a group on \\LA reads');
+  await replicate(far);
+  await rig.ggsci('DELETE REMOTECHKPT *');
+  t.match(await deleting('DELETE EXTRACT EXT !'), 'kept, since REPLICAT REP on \\LA reads them');
+});
+
+t.test("a reader's own purging waits for the first answer of a remote checkpoint", async (t) => {
+  const { rig } = await withFarReader(t);
+  await rig.ggsci(`ADD REMOTECHKPT ${CHECKPOINT}`);
+  rig.setReplicat(`PURGEOLDEXTRACTS\n${MAP};`);
+  await write(rig, 5);
+  await replicate(rig);
+  t.equal(first(rig), 0);
+  await round(rig);
+  await write(rig, 6);
+  await replicate(rig);
+  t.equal(first(rig), 1);
+});
+
 t.test('nothing is purged while a remote checkpoint cannot be read', async (t) => {
   const { rig, far } = await withFarReader(t);
   await rig.ggsci('ADD REMOTECHKPT \\LA.$DATA01.GGS.EXTCTXT');

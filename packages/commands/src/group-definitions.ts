@@ -11,7 +11,7 @@ import {
   globalsOf,
   Journal,
   titleOf,
-  trailOf,
+  TrailReaders,
   type Group,
   type Groups,
 } from '@trailgate/runtime';
@@ -88,10 +88,10 @@ function deleteGroup(context: Context, group: Group): void {
   });
 }
 
-function eraseUnlessRead({ node, groups }: Context, trail: TrailName): string {
+export function eraseUnlessRead({ node }: Context, trail: TrailName): string {
   if (nodeOf(trail)) return `The files of ${trail} are kept, since they are on another node.`;
-  const reader = groups.all().find((group) => trailOf(group) === trail);
-  if (reader) return `The files of ${trail} are kept, since ${titleOf(reader)} reads them.`;
+  const reader = new TrailReaders(node).readerOf(trail);
+  if (reader) return `The files of ${trail} are kept, since ${reader} reads them.`;
   node.trail(trail).erase();
   return `The files of ${trail} are deleted.`;
 }

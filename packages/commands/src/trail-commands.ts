@@ -15,12 +15,11 @@ import {
   DEFAULT_MEGABYTES,
   sourceTrailName,
   titleOf,
-  TrailReaders,
   type Group,
   type TrailBinding,
 } from '@trailgate/runtime';
 import type { Context, Outcome } from './context.ts';
-import { requireStopped } from './group-definitions.ts';
+import { eraseUnlessRead, requireStopped } from './group-definitions.ts';
 import { describeOptions, withOptions } from './trail-options.ts';
 
 type Kind = TrailBinding['kind'];
@@ -99,7 +98,8 @@ export async function deleteTrails(
   );
   if (erases) await node.allowWriting('trails');
   const lines = deleted.map(
-    (name) => `${kind} ${name} deleted. ${erases ? erase(context, name) : 'Its files remain.'}`,
+    (name) =>
+      `${kind} ${name} deleted. ${erases ? eraseUnlessRead(context, name) : 'Its files remain.'}`,
   );
   return { lines: lines.length > 0 ? lines : [`No ${kind} matches.`] };
 }
@@ -169,15 +169,6 @@ function handOver(context: Context, found: Found, heir: Group): void {
   }
   unbind(context, found);
   bind(context, heir, found.trail);
-}
-
-function erase({ node }: Context, name: TrailName): string {
-  if (nodeOf(name)) return `Its files remain on ${nodeOf(name)}.`;
-  if (new TrailReaders(node).firstNeeded(name) < Infinity) {
-    return 'Its files are kept, since a group reads them.';
-  }
-  node.trail(name).erase();
-  return 'So are its files.';
 }
 
 function selectTrails(context: Context, kind: Kind, pattern: string): Found[] {

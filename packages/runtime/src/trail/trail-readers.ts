@@ -7,6 +7,7 @@ import {
   type ProcessIdentity,
 } from '@trailgate/nsk-emulator';
 import { parseParameters } from '@trailgate/params';
+import { LOG_START } from '@trailgate/trail-format';
 import type { Journal } from '../daemon/journal.ts';
 import { parameterHost } from '../parameter-files.ts';
 import { Groups, titleOf, trailOf, type Group } from '../registry/groups.ts';
@@ -57,6 +58,11 @@ export class TrailReaders {
     return this.firstOf(trail, this.needsOf(trail));
   }
 
+  /** Somebody for whom the files of the trail must stay. */
+  readerOf(trail: TrailName): string | undefined {
+    return this.needsOf(trail)[0]?.reader;
+  }
+
   /** Keeps the files that a reader on another node still needs. */
   hold(trail: TrailName, { reader, at }: Need): void {
     this.put({ trail, reader, at, heardAtMs: this.nowMs() });
@@ -86,7 +92,12 @@ export class TrailReaders {
   }
 
   private needsOf(trail: TrailName): Need[] {
-    return this.needs().filter((need) => need.trail === trail);
+    // Until its node has first answered, a remote checkpoint may stand for a reader of any file.
+    const unheard = new RemoteCheckpoints(this.node.control)
+      .all()
+      .filter(({ answer }) => !answer)
+      .map(({ node }) => ({ reader: `perhaps a group on ${node}`, at: LOG_START }));
+    return [...this.needs().filter((need) => need.trail === trail), ...unheard];
   }
 
   /** A far reader speaks for itself, and its node for it when asked. The later word holds. */

@@ -39,7 +39,7 @@ function plain(file: string, node: string): string {
 /** A group that was added to read a trail of text would wait for ever. */
 export function warnOfReaders({ binding }: Section, format: string, context: Context): void {
   if (binding?.kind !== 'EXTTRAIL') return;
-  if (new TrailReaders(context.node).firstNeeded(binding.name) === Infinity) return;
+  if (!new TrailReaders(context.node).needs().some(({ trail }) => trail === binding.name)) return;
   const news = `A group reads ${binding.name}, and gets nothing while ${format} makes it text.`;
   context.journal.warn(undefined, `${news} Put that EXTTRAIL above the FORMAT.`);
 }
