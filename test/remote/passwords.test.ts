@@ -76,6 +76,28 @@ t.test("a daemon's TACL neither reads nor changes the files that guard the node"
   );
 });
 
+t.test("a daemon's TACL prints no password, however its statement is laid out", async (t) => {
+  const node = await scratchNode(t);
+  const copied = async (text) => {
+    const printed = [];
+    write(node, 'GGSPARM.REP1', `${text}\n`);
+    await runTacl(node, 'FUP COPY GGSPARM.REP1', (line) => printed.push(line));
+    return printed.join('\n');
+  };
+  for (const text of [
+    'LOGON a.b,\n  PASSWORD hunter2',
+    'LOGON a.b, &\n  PASSWORD &\n  "hunter2"',
+    'LOGON a.b, -- the owner\n\n  PASSWORD hunter2',
+    'LOGON a.b, -- the owner\n  hunter2',
+    'SETENV (PGPASSWORD = "hunter2")',
+    'SETENV (PGPASSWORD =\n  "hunter2")',
+  ]) {
+    t.match(await copied(text), text.replace('hunter2', '********'));
+  }
+  const prose = 'The password is due for a change.';
+  t.match(await copied(`LOGON a.b, PASSWORD hunter2\n${prose}`), prose);
+});
+
 t.test('a group works as its LOGON, and no password or key is left anywhere', async (t) => {
   const ny = await TestNode.create(t, 'NY');
   await ny.nsk([

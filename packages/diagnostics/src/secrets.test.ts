@@ -14,6 +14,8 @@ t.test('a command or parameter keeps all but its password', async (t) => {
     ['LOGON hunter2, PASSWORD ', 'hunter2', ', ENCRYPTKEY DEFAULT'],
     ['LOGON a.b, PASSWORD "', 'never closed', ''],
     ['LOGON a.b, PASSWORD &\n  ', 'hunter2', '\nMAP A, TARGET B;'],
+    ['LOGON a.b, PASSWORD & -- the new one\n  ', 'hunter2', ''],
+    ['LOGON a.b, -- the owner\n  ', 'hunter2', ''],
     ['TARGETDB postgresql://me:', 'p@ss/w:rd', '@db:5432/bank'],
     ['TARGETDB postgresql://me@corp:', 'x'.repeat(1500), '@db/bank'],
     ['TARGETDB "postgresql://me:', 'two words', '@db/bank"'],

@@ -15,9 +15,10 @@ const IN_STATEMENTS = [
   ...IN_ADDRESSES,
   // All the rest of the line: the command may be misspelt, or its password lack quotes.
   /^[ \t]*ENCRYPT[ \t,]+(?:PASSWORD\b[ \t,]*)?(?!PASSWORD\b)(\S(?:(?!\bENCRYPTKEY\b).)*(?<![\s,]))/dgim,
-  /\bPASSWORD[\s&,]+(?:"((?:[^"\n]|"")*)|'((?:[^'\n]|'')*)|[“‘]([^”’\n]*)|([^\s,;=<>)][^\s,]*))/dgi,
+  // A comment may stand between the lines of a statement.
+  /\bPASSWORD(?:[\s&,]|--.*\n)+(?!(?:&|--)(?:\s|$))(?:"((?:[^"\n]|"")*)|'((?:[^'\n]|'')*)|[“‘]([^”’\n]*)|([^\s,;=<>)][^\s,]*))/dgi,
   /(?:PASSWORD|PASSWD|PWD|SECRET)\w{0,40}\s*=\s*(?:"([^"\n]*)"|'([^'\n]*)'|([^\s)&]+))/dgi,
-  /\bLOGON\s+[^\s,]+[\s&,]+(?!PASSWORD\b|ENCRYPTKEY\b|\d{1,3}\b)["']?([^\s,;"'&]+)/dgi,
+  /\bLOGON\s+[^\s,]+(?:[\s&,]|--.*\n)+(?!--\s|PASSWORD\b|ENCRYPTKEY\b|\d{1,3}\b)["']?([^\s,;"'&]+)/dgi,
 ];
 
 /** A command, or lines of a parameter file, as a history, log or display may keep them. */
