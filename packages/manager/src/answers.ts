@@ -117,7 +117,11 @@ export function listPurgeRules(office: Office): Display {
 }
 
 /** As final as KILL EXTRACT. One that waits for a retry is not tried again. */
-export async function killChild({ node, runs, journal }: Office, given: string): Promise<Display> {
+export async function killChild(
+  { node, runs, journal }: Office,
+  given: string,
+  timeoutMs = KILL_TIMEOUT_MS,
+): Promise<Display> {
   const name = node.local(given);
   const child = runs.all().find((run) => isManaged(run) && run.name === name);
   // Recorded first, or the death would be taken for an accident.
@@ -130,7 +134,7 @@ export async function killChild({ node, runs, journal }: Office, given: string):
   const who = `${name} (${titleOf(run)})`;
   if (!isAlive(run.process)) return { lines: [`${who} is not running, and stays down.`] };
   kill(run.process);
-  if (await ended(run.process, KILL_TIMEOUT_MS)) return { lines: [`${who} killed.`] };
+  if (await ended(run.process, timeoutMs)) return { lines: [`${who} killed.`] };
   const fault = new Fault('still-running', `${who} is killed, and has yet to go`, {
     event: EVENT.childNotStopped,
     remedy: 'It may be waiting for a disk. It goes as soon as the host lets it.',

@@ -2,6 +2,7 @@ import { kill } from '@trailgate/nsk-emulator';
 import { contact } from '@trailgate/runtime';
 import { checkAuditThresholds } from './audit-thresholds.ts';
 import { BackoutWatch } from './backout-watch.ts';
+import { capErrorLog } from './error-log.ts';
 import { HEALTH_INTERVAL_MS, HealthChecks } from './health-checks.ts';
 import { sendHousekeeper } from './housekeeping/housekeeper.ts';
 import { LogWatch } from './log-watch.ts';
@@ -86,6 +87,11 @@ export function dutiesOf(office: Office, { supervisor, ports, stopping }: Charge
       purpose: 'trim the history of runs',
       everyMs: () => MINUTE_MS,
       perform: () => cleanup.look(),
+    },
+    {
+      purpose: 'keep stderr.log within bounds',
+      everyMs: () => SECOND_MS,
+      perform: () => capErrorLog(office),
     },
     {
       purpose: 'report what runs',

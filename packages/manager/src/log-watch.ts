@@ -5,14 +5,12 @@ import {
   formatDuration,
   loggerRunId,
   Loggers,
-  routeTo,
   titleOf,
   type Group,
 } from '@trailgate/runtime';
 import type { LogAddress } from '@trailgate/trail-format';
+import { lookAtFarTrail } from './far-trails.ts';
 import type { Office } from './office.ts';
-
-const FAR_TIMEOUT_MS = 30_000;
 
 /** Tells when a Logger, or a reader of its trail, falls behind. */
 export class LogWatch {
@@ -49,7 +47,7 @@ export class LogWatch {
       if (group.source.kind !== 'trail' || !group.source.isLog) return;
       const { trail } = group.source;
       const at = groups.progressOf(group).position.restart;
-      const behind = (await this.endOf(trail, group, at)).seqno - at.seqno;
+      const behind = (await this.endOf(trail, group)).seqno - at.seqno;
       if (behind < Math.min(critical, notable)) return;
       const news = `${titleOf(group)} is at ${trailFileName(trail, at.seqno)}`;
       const level = behind >= critical ? 'warn' : 'info';
@@ -61,17 +59,9 @@ export class LogWatch {
     await Promise.all(looks);
   }
 
-  private async endOf(trail: TrailName, group: Group, at: LogAddress): Promise<LogAddress> {
-    const { node, groups } = this.office;
-    const connect = routeTo(node, trail);
-    if (!connect) return node.trail(trail).log.end();
-    const link = await connect(AbortSignal.timeout(FAR_TIMEOUT_MS));
-    try {
-      const reader = groups.claimOf(group).name;
-      await link.request('open-reading', { trail, reader, at: { seqno: at.seqno, rba: at.rba } });
-      return await link.request('trail-end', {});
-    } finally {
-      link.close();
-    }
+  private async endOf(trail: TrailName, group: Group): Promise<LogAddress> {
+    const { office } = this;
+    const end = await lookAtFarTrail(office, group, trail, (link) => link.request('trail-end', {}));
+    return end ?? office.node.trail(trail).log.end();
   }
 }

@@ -1,5 +1,7 @@
 // UPREPORT, DOWNREPORT and LAGREPORT.
 import {
+  ageSecondsOf,
+  describeError,
   EVENT,
   everyGroup,
   formatDuration,
@@ -7,8 +9,13 @@ import {
   isTask,
   lagSecondsOf,
   titleOf,
+  trailOf,
+  type Group,
+  type Link,
   type Run,
 } from '@trailgate/runtime';
+import { openBlock } from '@trailgate/trail-format';
+import { lookAtFarTrail } from './far-trails.ts';
 import type { Office } from './office.ts';
 import { isManaged } from './supervisor.ts';
 
@@ -39,16 +46,35 @@ export function reportStop(office: Office, { id }: Run): void {
   journal[isCritical ? 'warn' : 'info'](EVENT.childDown, `${id} has stopped.`);
 }
 
-export function reportLag({ node, runs, groups, journal, settings }: Office): void {
+export async function reportLag(office: Office): Promise<void> {
+  const { runs, groups, journal, settings } = office;
   const { lagInfoMs = 0, lagCriticalMs = Infinity } = settings;
-  for (const group of groups.all().filter((each) => runs.active(titleOf(each)))) {
-    const seconds = lagSecondsOf(node, group);
-    if (seconds === null) continue;
-    const news = `The lag of ${titleOf(group)} is ${formatDuration(seconds)}`;
+  const running = groups.all().filter((each) => runs.active(titleOf(each)));
+  const reports = running.map(async (group) => {
+    const subject = `The lag of ${titleOf(group)}`;
+    const seconds = await measureLag(office, group).catch((error: unknown) => {
+      journal.warn(EVENT.lagThreshold, `${subject} cannot be measured: ${describeError(error)}`);
+      return null;
+    });
+    if (seconds === null) return;
+    const news = `${subject} is ${formatDuration(seconds)}`;
     if (seconds * 1000 > lagCriticalMs)
       journal.warn(EVENT.lagThreshold, `${news}, which is critical.`);
     else if (seconds * 1000 >= lagInfoMs) journal.info(EVENT.lagThreshold, `${news}.`);
-  }
+  });
+  await Promise.all(reports);
+}
+
+async function measureLag(office: Office, group: Group): Promise<number | null> {
+  const trail = trailOf(group);
+  const { seqno, rba, check } = office.groups.progressOf(group).position.through;
+  const ageOfNext = async (link: Link): Promise<number> => {
+    const { blocks } = await link.request('read-blocks', { seqno, rba, check });
+    const { nowMs } = await link.request('clock', {});
+    return ageSecondsOf(blocks.map(openBlock), nowMs);
+  };
+  const far = trail && (await lookAtFarTrail(office, group, trail, ageOfNext));
+  return far ?? lagSecondsOf(office.node, group);
 }
 
 /** Every group, started or not, and Manager's other children but for Collectors. */

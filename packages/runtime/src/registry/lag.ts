@@ -2,7 +2,7 @@
 // or runs and tells of it.
 import { Fault } from '@trailgate/diagnostics';
 import type { BlockLog, Node } from '@trailgate/nsk-emulator';
-import { decodeFileHeader, type LogPosition } from '@trailgate/trail-format';
+import { decodeFileHeader, type Block, type LogPosition } from '@trailgate/trail-format';
 import { aheadOfSourceMs } from '../link/clocks.ts';
 import { Groups, titleOf, type Group } from './groups.ts';
 import { Runs } from './runs.ts';
@@ -13,11 +13,15 @@ export function lagSecondsOf(node: Node, group: Group): number | null {
   if (backlog && new Runs(node.control).active(titleOf(group))) {
     return Math.max(0, Math.floor((Date.now() - (backlog.sinceUs ?? Infinity) / 1000) / 1000));
   }
-  return measured(node, group, (log, through) => {
-    const next = log.read(through).find(({ kind }) => kind === 'records');
-    const sourceNowMs = Date.now() - aheadOfSourceMs(node, group);
-    return next ? Math.max(0, Math.floor((sourceNowMs - next.timeUs / 1000) / 1000)) : 0;
-  });
+  return measured(node, group, (log, through) =>
+    ageSecondsOf(log.read(through), Date.now() - aheadOfSourceMs(node, group)),
+  );
+}
+
+/** The age of the first records in these blocks; 0 if there are none. */
+export function ageSecondsOf(blocks: readonly Block[], sourceNowMs: number): number {
+  const next = blocks.find(({ kind }) => kind === 'records');
+  return next ? Math.max(0, Math.floor((sourceNowMs - next.timeUs / 1000) / 1000)) : 0;
 }
 
 /** How much of its trail, or of the master audit trail, lies after its checkpoint. */
