@@ -200,6 +200,39 @@ t.test('CMDSEC knows a command that goes by way of a marker, a process or Manage
   await ny.ggsci('STOP REPLICAT REP1');
 });
 
+t.test('a Coordinator that may not be stopped is not sent STOP either', async (t) => {
+  const { say } = await session(t, alice);
+  ny.write('GGSPARM.CO', 'COORDINATOR CO\nREADER EXTTRAIL $DATA01.GGSDAT.CO\n');
+  await say('ADD COORDINATOR CO, PROCESS $CO');
+  t.match(await say('START COORDINATOR CO'), 'started');
+  ny.write('GGS.CMDSEC', 'STOP COORDINATOR * * NO\n');
+  for (const command of ['SEND PROCESS $CO, STOP', 'SEND COORDINATOR CO, STOP'])
+    t.match(await say(command), 'denies STOP COORDINATOR', command);
+  t.match(await say('SEND PROCESS $CO, STATUS'), /^COORDINATOR CO/);
+  await ny.ggsci('STOP COORDINATOR CO', 'DELETE COORDINATOR CO !');
+});
+
+t.test('a mistake and a request for keys are logged as refusals, with no password', async (t) => {
+  const { say } = await session(t, alice);
+  for (const command of [
+    'ADD EXTTRAIL ../aa, EXTRACT E',
+    'INFO ALL, DETIAL',
+    'VIEW PARAMS ENCKEYS',
+  ]) {
+    await say(command);
+    t.match(
+      logOf(ny, 'manager')
+        .trim()
+        .split('\n')
+        .findLast((line) => line.includes('Refused OPS.ALICE')),
+      command,
+    );
+  }
+  await say('ENCRPT hunter2');
+  t.match(ny.read('GGS.MGRRPT'), /Refused OPS.ALICE at [\d.:]+: an unknown command/);
+  t.notMatch(logOf(ny, 'manager') + logOf(ny, 'ggsci'), /hunter2/i);
+});
+
 t.test('a remote user names no file outside the node, nor one of its own', async (t) => {
   const { say } = await session(t, ny.view.secret);
   mkdirSync(scratch('outside'));

@@ -31,6 +31,7 @@ export function actionsOf(node: Node, command: Command): Action[] {
       ];
     }
     case 'SEND SYNCFILE':
+    case 'SEND COORDINATOR':
       return [named, ...done('STOP', STOPS.test(command.request.kind) ? [named.object] : [])];
     case 'SEND MANAGER': {
       const { request } = command;
@@ -73,6 +74,7 @@ function sentTo(node: Node, program: string, request: string): Action[] {
     EXTRACT: 'EXTRACT *',
     REPLICAT: 'REPLICAT *',
     SYNCFILE: 'SYNCFILE *',
+    COORDINATOR: 'COORDINATOR *',
     MANAGER: 'MANAGER',
   }[program];
   const command =

@@ -2,7 +2,7 @@ import { logCommand, shownCommand } from '@trailgate/commands';
 import { Fault, oneLine } from '@trailgate/diagnostics';
 import { HOME_SUBVOLUME } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
-import { parseCommand } from '@trailgate/params';
+import { parseCommand, type Command } from '@trailgate/params';
 import {
   aborted,
   Groups,
@@ -79,7 +79,14 @@ export class Session {
     const { text, place, via } = request;
     // The key first: a fault of syntax may tell what a define stands for.
     this.judge(request, () => undefined);
-    const command = parseCommand(text, place, parameterHost(node));
+    let command: Command | undefined;
+    try {
+      command = parseCommand(text, place, parameterHost(node));
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+      this.logRefusal(request, error);
+      return Promise.resolve(doneWith({ lines: [], faults: [error] }));
+    }
     if (!command) return Promise.resolve(doneWith(undefined));
     this.judge(request, () => {
       // A node that vouches for a user is checked too, so such a claim can only take rights away.
@@ -93,7 +100,13 @@ export class Session {
     this.isStoppingManager = command.name === 'STOP MANAGER';
     return this.follow(
       (answer) => this.untilStopped(process.step({ answer })),
-      () => this.untilStopped(process.step({ command: { text, place } })),
+      async () => {
+        const step = await this.untilStopped(process.step({ command: { text, place } }));
+        const faults = (step.kind === 'done' && step.outcome?.faults) || [];
+        for (const fault of faults)
+          if (fault.code === 'secret-file') this.logRefusal(request, fault);
+        return step;
+      },
     );
   }
 
@@ -150,19 +163,27 @@ export class Session {
   }
 
   /** Throws, and logs, unless the caller's key still holds and `check` passes. */
-  private judge({ text, via }: Request<'command'>, check: () => void): void {
+  private judge(request: Request<'command'>, check: () => void): void {
     try {
-      this.requireIdentity(via);
+      this.requireIdentity(request.via);
       check();
     } catch (error) {
-      if (!(error instanceof Fault)) throw error;
-      const refusal = `Refused ${this.describe(this.caller.shown ? undefined : via)}`;
-      this.life.journal.warn(
-        undefined,
-        `${refusal}: ${shownCommand(text)}: ${oneLine(error.message)}`,
-      );
+      if (error instanceof Fault) this.logRefusal(request, error);
       throw error;
     }
+  }
+
+  private logRefusal(
+    { text, via }: Request<'command'>,
+    why: Pick<Fault, 'code' | 'message'>,
+  ): void {
+    const who = this.describe(this.caller.shown ? undefined : via);
+    // In a line that is no command, nothing tells which word may be a password.
+    const what =
+      why.code === 'unknown-command'
+        ? 'an unknown command.'
+        : `${shownCommand(text)}: ${oneLine(why.message)}`;
+    this.life.journal.warn(undefined, `Refused ${who}: ${what}`);
   }
 
   private requireIdentity(via: Request<'command'>['via']): void {
