@@ -92,7 +92,7 @@ t.test('a question is answered from the same input, and no answer is no consent'
   const node = await TestNode.create(t, 'NY', { ddl: '' });
   await node.ggsci('START MANAGER', 'ADD EXTRACT ONE, BEGIN NOW');
   t.match(await node.tryGgsci('STOP MANAGER'), { code: 1, stderr: /End the command with !/ });
-  t.match(await node.ggsci('STOP MANAGER', 'n', 'INFO MANAGER'), `127.0.0.1:${node.port}`);
+  t.match(await node.ggsci('STOP MANAGER', 'n', 'INFO MANAGER'), `127.0.0.1 port ${node.port}`);
   t.match(await node.ggsci('STOP MANAGER', 'Y', 'INFO MANAGER'), 'Manager is not running');
   t.match(await node.ggsci('DELETE ER *', 'no', 'STATUS ER *'), 'EXTRACT ONE: STOPPED');
   t.match(await node.ggsci('DELETE ER *', 'y', 'STATUS ER *'), 'No group matches');

@@ -33,15 +33,15 @@ t.test('SEND REPORT counts what is new since the last, and the totals keep all',
   const counts = (text) => Array.from(text.matchAll(/# \w+: +(\d+)/g), ([, n]) => Number(n));
   await ny.apply([1, 2].map((ID) => insert(ACCOUNT, { ID })));
   await delivered();
-  for (const node of [ny, la]) t.same(counts(await node.ggsci('SEND ER *, REPORT')), [2, 0, 0]);
+  for (const node of [ny, la]) t.same(counts(await node.ggsci('SEND ER *, REPORT')), [2]);
 
   await ny.apply([update(ACCOUNT, { ID: 1 }, { OWNER: 'x' }), remove(ACCOUNT, { ID: 2 })]);
   await delivered();
   const twice = await la.ggsci('SEND REPLICAT REP1, REPORT', 'SEND REPLICAT REP1, REPORT');
-  t.same(counts(twice), [0, 1, 1]);
+  t.same(counts(twice), [1, 1]);
   t.match(twice, /From \\NY.\$DATA01.BANK.ACCOUNT to [^]*No records/);
   await la.ggsci('SEND REPLICAT REP1, STOP');
-  t.same(counts(la.report('REP1')), [2, 0, 0, 0, 1, 1, 2, 1, 1], 'the report has each, and totals');
+  t.same(counts(la.report('REP1')), [2, 1, 1, 2, 1, 1], 'the report has each, and totals');
 });
 
 t.test('a STOP keeps to its WAIT, and holds for a process that could not hear it', async (t) => {

@@ -6,7 +6,6 @@ import {
   ask,
   ended,
   endedFault,
-  hasEnded,
   REACHED_THE_END,
   stopped,
   titleOf,
@@ -47,8 +46,13 @@ export async function stop(
   waitSeconds: number,
 ): Promise<string> {
   const { node, runs } = context;
-  const run = runs.requestStop(title, when);
-  if (!run || hasEnded(run) || !isAlive(run.process)) return `${title} is not running.`;
+  // Judged as the request is recorded: a death just after that has cut the stop short.
+  const run = node.control.write(() => {
+    const wasRunning = runs.active(title) !== undefined;
+    const told = runs.requestStop(title, when);
+    return wasRunning ? told : undefined;
+  });
+  if (!run) return `${title} is not running.`;
   if (waitSeconds === 0) return `${title} is told to stop.`;
   if (!(await stopped(node, run, when, waitSeconds * 1000))) {
     throw new Fault('still-running', `${title} has not stopped within ${waitSeconds} s`, {

@@ -53,6 +53,7 @@ export { globalsOf } from './globals.ts';
 export * from './link/index.ts';
 export { encryptPassword, logonOf, type Logon } from './logon.ts';
 export * from './mapping-context.ts';
+export * from './network/index.ts';
 export { NodeQueries } from './node-queries.ts';
 export * from './oracle/index.ts';
 export * from './output-files/index.ts';

@@ -47,12 +47,15 @@ export async function alterCoordinators(
       remedy: 'Give EXTTRAIL with BEGIN, or with EXTSEQNO and EXTRBA.',
     });
   }
-  const altered = await alterCompanions(context, command);
-  if (!EXTTRAIL || altered.faults?.length) return altered;
+  if (!EXTTRAIL) return alterCompanions(context, command);
   const start = BEGIN
     ? { beginUs: BEGIN.value === 'NOW' ? Date.now() * 1000 : timestampUs(BEGIN.value) }
     : { through: { seqno: EXTSEQNO?.value ?? 0, rba: EXTRBA?.value ?? 0 } };
-  return reposition(context, command, EXTTRAIL.value, start);
+  // First, since it is the likelier to be refused.
+  const moved = await reposition(context, command, EXTTRAIL.value, start);
+  if (moved.faults?.length) return moved;
+  const altered = await alterCompanions(context, command);
+  return { ...altered, lines: [...moved.lines, ...altered.lines] };
 }
 
 export function deleteCoordinators(

@@ -9,4 +9,3 @@ export { TrailReader, type BatchLimits, type TrailBlocks } from './trail-reader.
 export { TrailReaders } from './trail-readers.ts';
 export { placeBefore } from './trail-seek.ts';
 export type { OpenTrailWriter, TrailWriter } from './trail-writer.ts';
-export * from '../network/index.ts';
