@@ -83,7 +83,11 @@ t.test('the daemons run from a shell, once each, and stop cleanly on SIGTERM', a
     start('gg-extract', ['--group', 'ext1'], { env: { TRAILGATE_HOME: ny.home } }),
     start('gg-replicat', ['--home', la.home, '--group', 'REP1']),
   ];
-  await until('all four run', () => ny.running().length + la.running().length === 4);
+  await until('all four run', () => {
+    const failed = daemons.find(({ child }) => child.exitCode !== null);
+    if (failed) throw new Error(failed.output.stderr);
+    return ny.running().length + la.running().length === 4;
+  });
   await ny.apply([insert(ACCOUNT, { ID: 1 })]);
   await delivered(ny, la);
   t.equal((await la.dump(ACCOUNT)).length, 1);
