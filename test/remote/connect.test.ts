@@ -212,6 +212,15 @@ t.test('a Coordinator that may not be stopped is not sent STOP either', async (t
   await ny.ggsci('STOP COORDINATOR CO', 'DELETE COORDINATOR CO !');
 });
 
+t.test("a Logger's HOTSWAP needs the rights to stop and to start it", async (t) => {
+  const { say } = await session(t, alice);
+  for (const verb of ['STOP', 'START']) {
+    ny.write('GGS.CMDSEC', `${verb} LOGGER * * NO\n`);
+    t.match(await say('SEND LOGGER, HOTSWAP $DATA01.GGS.LOGGER'), `denies ${verb} LOGGER`);
+    t.notMatch(await say('SEND LOGGER, ROLLOVER'), 'denies');
+  }
+});
+
 t.test('a mistake and a request for keys are logged as refusals, with no password', async (t) => {
   const { say } = await session(t, alice);
   for (const command of [

@@ -33,6 +33,10 @@ export function actionsOf(node: Node, command: Command): Action[] {
     case 'SEND SYNCFILE':
     case 'SEND COORDINATOR':
       return [named, ...done('STOP', STOPS.test(command.request.kind) ? [named.object] : [])];
+    case 'SEND LOGGER': {
+      const verbs = command.message.options.HOTSWAP ? ['STOP', 'START'] : [];
+      return [named, ...verbs.map((verb) => ({ ...named, verb }))];
+    }
     case 'SEND MANAGER': {
       const { request } = command;
       return [
@@ -75,6 +79,7 @@ function sentTo(node: Node, program: string, request: string): Action[] {
     REPLICAT: 'REPLICAT *',
     SYNCFILE: 'SYNCFILE *',
     COORDINATOR: 'COORDINATOR *',
+    LOGGER: 'LOGGER',
     MANAGER: 'MANAGER',
   }[program];
   const command =
