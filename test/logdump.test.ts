@@ -415,6 +415,15 @@ t.test('SAVE keeps the before image of an update that ends in the next file', as
   t.match(changes, [{ values: { ID: '2' }, before: { ID: '1' } }]);
 });
 
+t.test('a file that is shorter than its header says is not taken for whole', async (t) => {
+  const first = [header(0, { sizeBytes: 9000 }), ACCOUNTS.metadata()];
+  writeTrailFile(scratch('cut/tr000000'), ...first, ACCOUNTS.insert(account(1), { part: BEGIN }));
+  const last = ACCOUNTS.insert(account(3), { part: END });
+  writeTrailFile(scratch('cut/tr000001'), header(1), ACCOUNTS.metadata(), last);
+  const { say } = logdump(undefined, scratch('cut/tr000000'));
+  t.match(await say(`SAVE ${scratch('holed')}`), /but was 9000 bytes long[^]*Saved 0 records/);
+});
+
 t.test('the real file of release 12.2 gives its counts', NEEDS_SHARED, async (t) => {
   const { data, dump } = logdump(undefined, oracle.SAMPLE);
   const { ops, transactions } = await data('COUNT');

@@ -73,6 +73,10 @@ export class OracleLogFile implements LogFile {
         beforeImage: record.isData ? this.halfIn(record) : state.beforeImage,
       };
     }
+    const { fileBytes = 0 } = file.header;
+    if (fileBytes <= sizeBytes) return;
+    const problem = `the file ends here, but was ${fileBytes} bytes long`;
+    yield damage(sizeBytes, sizeBytes, notUnderstood(problem));
   }
 
   private halfIn(record: OracleRecord | undefined): State['beforeImage'] {
