@@ -147,6 +147,8 @@ t.test('START and STOP fall on whole intervals, and bad parameters are placed', 
     'FILE SRC.ACT': /PARAMS:3:1: no structured file.*Did you mean/,
     'MEASFILES M.TOOLONG': /more than 6 characters/,
     'INTERVL 1 HOUR\nDURATION 0 DAYS': /Did you mean INTERVAL\?\nPARAMS:4:/,
+    'DURATION 999999999 DAYS': /PARAMS:3:1: it would end after the year 9999/,
+    'INTERVAL 999999999 DAYS': /it would end after the year 9999/,
     [`STOP ${DAY} 09:00`]: /it would end at/,
     [`STOP ${DAY} 19:00\nDURATION 1 DAY`]: /STOP cannot go with DURATION/,
   };

@@ -16,6 +16,7 @@ type Parameters = Given<typeof MEASFLS>;
 
 export const DAY_MS = 86_400_000;
 const HOUR_MS = 3_600_000;
+const YEAR_10000_MS = Date.UTC(10_000, 0);
 const USUAL_MEGABYTES = 100;
 
 export function startMeasurement(node: Node, given: Parameters, nowMs: number): Measurement {
@@ -111,9 +112,14 @@ function timesOf(
   const startMs = Math.max(wantedMs, nowMs);
   const stop = last(given.STOP);
   const endMs = stop ?? wantedMs + (last(given.DURATION) ?? DAY_MS);
-  if (endMs > startMs) {
-    return { startMs, intervalMs, stopMs: stop === undefined ? endMs : roundedUp(stop, startMs) };
+  const stopMs = stop === undefined ? endMs : roundedUp(stop, startMs);
+  if (Math.max(startMs, stopMs) >= YEAR_10000_MS) {
+    throw new Fault('bad-parameter', 'it would end after the year 9999', {
+      place: (given.DURATION.at(-1) ?? given.INTERVAL.at(-1))?.place,
+      remedy: 'Give a shorter DURATION or INTERVAL.',
+    });
   }
+  if (endMs > startMs) return { startMs, intervalMs, stopMs };
   const problem = `it would end at ${formatTime(endMs)}, and can begin only at ${formatTime(startMs)}`;
   throw new Fault('bad-parameter', problem, {
     place: (given.STOP.at(-1) ?? given.START.at(-1))?.place,
