@@ -24,14 +24,17 @@ t.test('check reports every fault of every file in one run, in order', async (t)
       'RMTRAIL X',
     ],
     REP: ['REPLICAT REP', 'MAP $D.S.A, TARGET $D.S.B, COLMAP (A = @STRUPP (B));'],
+    SYN: ['EVENT DAILY, EVERY 1 DAY;', 'DUP A.*, TARGET B.*, EVENT DIALY, FUPOPTIONS "PRUGE";'],
   };
-  const { code, stdout } = await check(t, files, 'EXT', 'GONE', 'REP');
+  const { code, stdout } = await check(t, files, 'EXT', 'GONE', 'REP', 'SYN');
   t.equal(code, 1);
   t.match(stdout.trimEnd().split('\n'), [
     /^EXT:3:22: .*Did you mean LAG\?$/,
     /^EXT:4:1: .*Did you mean RMTTRAIL\?$/,
     /^GONE: there is no such file/,
     /^REP:2:40: .*Did you mean @STRUP\?$/,
+    /^SYN:2:\d+: there is no EVENT DIALY/,
+    /^SYN:2:\d+: FUP DUP has no option PRUGE/,
   ]);
 });
 

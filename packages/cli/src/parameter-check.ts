@@ -14,6 +14,7 @@ import {
   parameterHost,
   readWholeInput,
 } from '@trailgate/runtime';
+import { dupsIn } from '@trailgate/syncfile';
 
 export interface Finding {
   readonly fault: Fault;
@@ -57,7 +58,12 @@ function checkText(
 ): Finding[] {
   const { statements, faults, unsupported } = parseParameters(text, origin);
   const mapper = new Mapper(statements, checkingContext(origin.program, node));
-  const all = [...faults, ...unsupported, ...faultsOfEntries(statements, mapper, node)];
+  const all = [
+    ...faults,
+    ...unsupported,
+    ...faultsOfEntries(statements, mapper, node),
+    ...dupsIn(statements, node).faults,
+  ];
   return [...new Map(all.map((fault) => [fault.message, fault])).values()]
     .sort((a, b) => lineOf(a) - lineOf(b))
     .map((fault) => ({ fault, isWarning: fault.code === NOT_SUPPORTED }));

@@ -1,5 +1,6 @@
 import { didYouMean, Fault, FaultList, type Place } from '@trailgate/diagnostics';
 import type { FilePattern } from '@trailgate/layouts';
+import type { Node } from '@trailgate/nsk-emulator';
 import type { Statement, StatementOf } from '@trailgate/params';
 import { BAD_PARAMETER_EVENT, routeTo, type CompanionContext } from '@trailgate/runtime';
 import { parseDuplicateOptions, type DuplicateOptions } from '@trailgate/tacl';
@@ -27,12 +28,16 @@ export interface Settings {
 const USUAL_FUP_OPTIONS = 'PURGE, SAVEALL';
 const MINUTE_MS = 60_000;
 
-export function settingsOf(context: CompanionContext<'syncfile'>): Settings {
-  const { node, journal, statements } = context;
-  const group = context.group.name;
+/**
+ * The DUP entries, and all that is wrong with them and their events.
+ * @param node without one, the nodes that they name are not looked up
+ */
+export function dupsIn(
+  statements: readonly Statement[],
+  node: Node | undefined,
+  note: (remark: Fault) => void = () => undefined,
+): { dups: Dup[]; faults: Fault[] } {
   const faults: Fault[] = [];
-  const refuse = (place: Place, problem: string, remedy: string): unknown =>
-    faults.push(new Fault('bad-parameter', problem, { place, remedy, event: BAD_PARAMETER_EVENT }));
   const calendars = new Map<string, Calendar>();
   const dups: Dup[] = [];
 
@@ -42,27 +47,25 @@ export function settingsOf(context: CompanionContext<'syncfile'>): Settings {
       const calendar = calendars.get(event);
       const remedy = didYouMean(event, calendars.keys()) ?? 'Define it above this DUP.';
       if (calendar) events.set(event, calendar);
-      else refuse(place, `there is no EVENT ${event}`, remedy);
+      else faults.push(refusal(place, `there is no EVENT ${event}`, remedy));
     }
     const target = options.TARGET.value;
     // A node that GLOBALS does not know fails the start, and not an event in the night.
-    for (const name of options.TACLCMD ? [source] : [source, target]) routeTo(node, name);
+    if (node) routeTo(node, source);
+    if (node && !options.TACLCMD) routeTo(node, target);
     const written = options.FUPOPTIONS ?? { value: USUAL_FUP_OPTIONS, place };
-    const fupOptions = parseDuplicateOptions(node, written, (note) =>
-      journal.print([note.message]),
-    );
+    const fupOptions = parseDuplicateOptions(node, written, note);
     const name = options.NAME?.value ?? `ID_${dups.length + 1}`;
     return { name, source, target, events, options, fupOptions };
   };
 
   for (const statement of statements) {
     const { place } = statement;
-    if (statement.name === 'SYNCFILE' && statement.group !== group) {
-      const remedy = `Write SYNCFILE ${group}, or give the group other PARAMS.`;
-      refuse(place, `these are the parameters of ${statement.group}`, remedy);
-    } else if (statement.name === 'EVENT') {
+    if (statement.name === 'EVENT') {
       const { event, options } = statement;
-      if (calendars.has(event)) refuse(place, `EVENT ${event} is defined twice`, 'Rename one.');
+      if (calendars.has(event)) {
+        faults.push(refusal(place, `EVENT ${event} is defined twice`, 'Rename one.'));
+      }
       calendars.set(event, options);
     } else if (statement.name === 'DUP') {
       try {
@@ -73,7 +76,18 @@ export function settingsOf(context: CompanionContext<'syncfile'>): Settings {
       }
     }
   }
-  FaultList.throwIfAny(faults);
+  return { dups, faults };
+}
+
+export function settingsOf(context: CompanionContext<'syncfile'>): Settings {
+  const { node, journal, statements, group } = context;
+  const misnamed = statements.flatMap((each) => {
+    if (each.name !== 'SYNCFILE' || each.group === group.name) return [];
+    const remedy = `Write SYNCFILE ${group.name}, or give the group other PARAMS.`;
+    return refusal(each.place, `these are the parameters of ${each.group}`, remedy);
+  });
+  const { dups, faults } = dupsIn(statements, node, ({ message }) => journal.print([message]));
+  FaultList.throwIfAny([...misnamed, ...faults]);
 
   const has = (name: Statement['name']): boolean => statements.some((each) => each.name === name);
   const interval = statements.findLast((each) => each.name === 'CHECKINTERVAL');
@@ -86,4 +100,8 @@ export function settingsOf(context: CompanionContext<'syncfile'>): Settings {
     isVerbose: has('VERBOSE'),
     traces: has('TRACE'),
   };
+}
+
+function refusal(place: Place, problem: string, remedy: string): Fault {
+  return new Fault('bad-parameter', problem, { place, remedy, event: BAD_PARAMETER_EVENT });
 }

@@ -26,9 +26,9 @@ export interface Duplication {
 
 const READ_ATTEMPTS = 3;
 
-/** Reads what may follow the two names of FUP DUP. */
+/** Reads what may follow the two names of FUP DUP. To check them needs no node. */
 export function parseDuplicateOptions(
-  node: Node,
+  node: Node | undefined,
   { value: text, place }: { value: string; place: Place },
   note: (remark: Fault) => void,
 ): DuplicateOptions {

@@ -1,5 +1,5 @@
+import type { Node } from '@trailgate/nsk-emulator';
 import { flag, inert, options, repeatable, type Options, type Syntax } from '@trailgate/params';
-import type { Session } from '../session.ts';
 import { partitionOption, type Edit } from './setting-options.ts';
 
 const FLAGS = {
@@ -10,7 +10,9 @@ export type DuplicateOptions = Options<typeof FLAGS> & {
   readonly PART: readonly { readonly value: Edit }[];
 };
 
-export function duplicateOptions(session: Pick<Session, 'node'>): Syntax<DuplicateOptions> {
+export function duplicateOptions(session: {
+  readonly node: Node | undefined;
+}): Syntax<DuplicateOptions> {
   return options(
     { ...FLAGS, PART: repeatable(partitionOption(session)) },
     {

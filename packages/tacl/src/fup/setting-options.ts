@@ -1,7 +1,7 @@
 // The options of SET, CREATE and ALTER. Each is read into the change that it makes.
 import { Fault } from '@trailgate/diagnostics';
 import { LIMITS, nodeOf } from '@trailgate/layouts';
-import { FileError } from '@trailgate/nsk-emulator';
+import { FileError, type Node } from '@trailgate/nsk-emulator';
 import {
   bracketed,
   choice,
@@ -134,7 +134,7 @@ const alternateKey = edit(
   },
 );
 
-export function partitionOption({ node }: Pick<Session, 'node'>): Syntax<Edit> {
+export function partitionOption({ node }: { readonly node: Node | undefined }): Syntax<Edit> {
   const parts = fields({
     number: integer('partition number', 1, 127),
     volume: volumeName,
@@ -144,7 +144,7 @@ export function partitionOption({ node }: Pick<Session, 'node'>): Syntax<Edit> {
   return edit(parenthesized(parts), ({ number, volume, extents, firstKey }, { partitions }) => {
     const before = partitions[number];
     const partition = {
-      volume: nodeOf(volume) === node.name ? node.local(volume) : volume,
+      volume: node && nodeOf(volume) === node.name ? node.local(volume) : volume,
       firstKey: firstKey?.toString('latin1') ?? before?.firstKey ?? '',
       extents: extents ?? before?.extents,
     };

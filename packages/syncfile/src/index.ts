@@ -1,0 +1,2 @@
+// For `trailgate check`.
+export { dupsIn } from './settings.ts';
