@@ -80,7 +80,7 @@ export const LAYOUT_COMMANDS = [
           RECORD: built(definitionName),
           OPTIONS: built(
             options(
-              { EXCLUDESYSTEM: flag, INCLUDESYSTEM: flag, EXPANDDDL: expansion(built) },
+              { EXCLUDESYSTEM: flag, INCLUDESYSTEM: flag, EXPANDDDL: expansion },
               { exclusive: [['EXCLUDESYSTEM', 'INCLUDESYSTEM']], nested: true },
             ),
           ),

@@ -134,7 +134,7 @@ const mapRules = {
 } as const;
 
 /** How arrays and repeated names become columns. `onLength` gives the options on long names a status. */
-export const expansion = (onLength: typeof built) =>
+const expansionWith = (onLength: typeof built) =>
   options(
     {
       USEDASH: flag,
@@ -170,6 +170,8 @@ export const expansion = (onLength: typeof built) =>
       aliases: { INCLUDREDEFS: 'INCLUDEREDEFS' },
     },
   );
+
+export const expansion = expansionWith(built);
 
 const affix = matching('text', /^[\w$#^-]+$/);
 
@@ -212,7 +214,7 @@ export const MAPPING_PARAMETERS = [
   parameter('EXPANDDDL', BOTH, 'built', {
     summary: 'Chooses how the elements of an array are named, and whether redefinitions count.',
     // A map or a format takes names of any length.
-    syntax: { options: expansion(inert) },
+    syntax: { options: expansionWith(inert) },
     scope: 'latest',
   }),
   parameter('COLMATCH', BOTH, 'built', {
