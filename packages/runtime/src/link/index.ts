@@ -15,11 +15,3 @@ export { aheadOfSourceMs, peerAheadMs } from './clocks.ts';
 export * from './collector-flags.ts';
 export { Traffic } from './traffic.ts';
 export { KeptTrail, type TrailTerms } from '../retention/kept-trail.ts';
-export {
-  openCompanion,
-  runCompanionProgram,
-  type CompanionContext,
-} from '../daemon/companion-daemon.ts';
-export { readOneTimeParameters } from '../daemon/one-time-run.ts';
-export * from '../registry/companions.ts';
-export * from '../registry/syncfile-memory.ts';
