@@ -1,6 +1,8 @@
 // Bundles each program into one file of dist/, so that it starts without walking node_modules.
 import { mkdirSync, readFileSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { createRequire, isBuiltin } from 'node:module';
+import { basename } from 'node:path';
+import { Script } from 'node:vm';
 import { build } from 'esbuild';
 
 const programs = {
@@ -26,11 +28,6 @@ const GUARDIAN_API = 'packages/nsk-emulator/src/guardian/index.ts';
 const EXITS_API = 'packages/runtime/src/exits/api.ts';
 const PG_DRIVER = 'scripts/pg-driver.js';
 
-// Bundled CommonJS libraries still call require() for Node's own modules.
-const banner = `#!/usr/bin/env node
-import { createRequire as createBundleRequire } from 'node:module';
-const require = createBundleRequire(import.meta.url);`;
-
 /** @type {import('esbuild').Plugin} */
 const driverStaysApart = {
   name: 'driver-stays-apart',
@@ -41,8 +38,21 @@ const driverStaysApart = {
   },
 };
 
-const { outputFiles, metafile } = await build({
-  entryPoints: { ...programs, guardian: GUARDIAN_API, exits: EXITS_API, 'pg-driver': PG_DRIVER },
+/** @type {import('esbuild').Plugin} A script cannot import Node's own modules. */
+const builtinsAreRequired = {
+  name: 'builtins-are-required',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^[a-z]/ }, ({ path, kind }) =>
+      kind === 'import-statement' && isBuiltin(path) ? { path, namespace: 'builtin' } : null,
+    );
+    bundler.onLoad({ filter: /./, namespace: 'builtin' }, ({ path }) => ({
+      contents: `module.exports = require(${JSON.stringify(path)});`,
+    }));
+  },
+};
+
+/** @satisfies {import('esbuild').BuildOptions} */
+const common = {
   outdir: 'dist',
   bundle: true,
   platform: 'node',
@@ -50,15 +60,58 @@ const { outputFiles, metafile } = await build({
   target: 'node20',
   external: ['msgpackr-extract', 'pg-native'],
   alias: { lmdb: './scripts/lmdb.js', 'string-width': './scripts/string-width.js' },
-  plugins: [driverStaysApart],
-  banner: { js: banner },
   metafile: true,
   write: false,
-});
+};
+
+const [scripts, modules] = await Promise.all([
+  build({
+    ...common,
+    entryPoints: programs,
+    plugins: [driverStaysApart, builtinsAreRequired],
+    define: { 'import.meta': 'importMeta' },
+    banner: { js: '(async function (require, importMeta, importModule) { "use strict";' },
+    footer: { js: '})' },
+  }),
+  build({
+    ...common,
+    entryPoints: { guardian: GUARDIAN_API, exits: EXITS_API, 'pg-driver': PG_DRIVER },
+    // Bundled CommonJS libraries still call require() for Node's own modules.
+    banner: {
+      js: `import { createRequire as createBundleRequire } from 'node:module';
+const require = createBundleRequire(import.meta.url);`,
+    },
+  }),
+]);
+
+/**
+ * A program in the form that launcher.js reads.
+ * @param {string} text
+ */
+function withCompiledCode(text) {
+  const source = text
+    .replace(/(?<![\w.$])import\(/g, 'importModule(')
+    // What is left beyond ASCII is in comments and patterns, and would double the text in memory.
+    .replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  const size = Buffer.alloc(4);
+  size.writeUInt32BE(source.length);
+  return Buffer.concat([size, Buffer.from(source), new Script(source).createCachedData()]);
+}
+
+/**
+ * A running Manager may start a program at any moment: it must never see half a file.
+ * @param {string} path
+ * @param {string | Uint8Array} contents
+ */
+function replace(path, contents, mode = 0o644) {
+  const draft = `${path}.${process.pid}`;
+  writeFileSync(draft, contents, { mode });
+  renameSync(draft, path);
+}
 
 /** The licences of the libraries whose code the bundles hold. */
 function bundledLicences() {
-  const folders = Object.keys(metafile.inputs).flatMap(
+  const folders = Object.keys({ ...scripts.metafile.inputs, ...modules.metafile.inputs }).flatMap(
     (input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? [],
   );
   return [...new Set(folders)].sort().map((folder) => {
@@ -86,11 +139,17 @@ function declarationsOf(fileName) {
 }
 
 mkdirSync('dist', { recursive: true });
-for (const { path, contents } of outputFiles) {
-  // A running Manager may start a program at any moment: it must never see half a file.
-  const draft = `${path}.${process.pid}`;
-  writeFileSync(draft, contents, { mode: 0o755 });
-  renameSync(draft, path);
+replace('dist/launcher.js', readFileSync('scripts/launcher.js'));
+for (const { path, contents } of modules.outputFiles) replace(path, contents);
+for (const { path, text } of scripts.outputFiles) {
+  const name = basename(path, '.js');
+  replace(`dist/${name}.bundle`, withCompiledCode(text));
+  const stub = [
+    '#!/usr/bin/env node',
+    "import { launch } from './launcher.js';",
+    `await launch('${name}');`,
+  ];
+  replace(path, `${stub.join('\n')}\n`, 0o755);
 }
 writeFileSync('dist/THIRD-PARTY-LICENSES.md', bundledLicences().join('\n'));
 writeFileSync('dist/guardian.d.ts', declarationsOf(GUARDIAN_API));

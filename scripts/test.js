@@ -3,14 +3,28 @@
 // Each file is bundled and handed straight to node, which is several times quicker than tap's own
 // runner. Tests run from the repository's root, against the programs that are in dist/.
 import { execFile } from 'node:child_process';
-import { readdirSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
-import { join } from 'node:path';
+import { existsSync, readdirSync, readFileSync, statfsSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 
 const FILE_TIMEOUT_SECONDS = 600;
 /** A test spends much of its time waiting for a flush or another process. */
 const FILES_A_CORE = 2;
+
+const SCRATCH_BYTES = 4 * 2 ** 30;
+const SCRATCH = roomInMemory() ?? tmpdir();
+
+/** No test cuts the power, and a flush to memory costs next to nothing. */
+function roomInMemory() {
+  const mount = /^\S+ (\/dev\/shm) tmpfs (\S+)/m.exec(
+    existsSync('/proc/mounts') ? readFileSync('/proc/mounts', 'utf8') : '',
+  );
+  if (!mount?.[1] || mount[2]?.includes('noexec')) return undefined;
+  const { bavail, bsize } = statfsSync(mount[1]);
+  return bavail * bsize >= SCRATCH_BYTES ? mount[1] : undefined;
+}
 
 process.chdir(join(import.meta.dirname, '..'));
 
@@ -25,43 +39,66 @@ function findTestFiles(filters) {
     .filter((file) => filters.length === 0 || filters.some((filter) => file.includes(filter)));
 }
 
+/** Each would otherwise be read from hundreds of files, by every test file. */
+const BUNDLED_ONCE = ['tap', 'yargs'];
+
 /** @type {import('esbuild').Plugin} */
 const librariesStayOutside = {
   name: 'libraries-stay-outside',
   setup(bundler) {
-    bundler.onResolve({ filter: /^[^./]/ }, ({ path, kind }) =>
-      kind === 'entry-point' || path.startsWith('@trailgate/') ? null : { external: true },
-    );
+    bundler.onResolve({ filter: /^[^./]/ }, ({ path, kind }) => {
+      if (kind === 'entry-point' || path.startsWith('@trailgate/')) return null;
+      if (path === 'lmdb') return { path: resolve('scripts/lmdb.js') };
+      const once = BUNDLED_ONCE.includes(path) && pathToFileURL(`.build/${path}.js`).href;
+      return { path: once || path, external: true };
+    });
   },
 };
+
+/**
+ * @param {string[]} files
+ * @param {boolean} withSourceMaps
+ */
+async function bundle(files, withSourceMaps) {
+  /** @type {import('esbuild').BuildOptions} */
+  const common = {
+    outdir: '.build',
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    target: 'node20',
+    logLevel: 'error',
+  };
+  const js = `import { createRequire as createBundleRequire } from 'node:module';
+const require = createBundleRequire(import.meta.url);`;
+  await Promise.all([
+    build({
+      ...common,
+      entryPoints: BUNDLED_ONCE.map((name) => ({ in: name, out: name })),
+      banner: { js },
+    }),
+    build({
+      ...common,
+      entryPoints: files,
+      outbase: '.',
+      sourcemap: withSourceMaps && 'inline',
+      sourcesContent: false,
+      plugins: [librariesStayOutside],
+    }),
+  ]);
+}
 
 /**
  * @param {string} file
  * @returns {Promise<{ ok: boolean, output: string }>}
  */
-async function runFile(file) {
+function runFile(file) {
   const outfile = join('.build', file.replace(/\.ts$/, '.js'));
-  try {
-    await build({
-      entryPoints: [file],
-      outfile,
-      bundle: true,
-      platform: 'node',
-      format: 'esm',
-      target: 'node20',
-      sourcemap: 'inline',
-      sourcesContent: false,
-      logLevel: 'silent',
-      plugins: [librariesStayOutside],
-    });
-  } catch (error) {
-    return { ok: false, output: String(error) };
-  }
-  const env = { ...process.env, TAP_TIMEOUT: String(FILE_TIMEOUT_SECONDS) };
+  const env = { TMPDIR: SCRATCH, ...process.env, TAP_TIMEOUT: String(FILE_TIMEOUT_SECONDS) };
   const options = { env, maxBuffer: 2 ** 28, timeout: (FILE_TIMEOUT_SECONDS + 10) * 1000 };
-  return new Promise((resolve) => {
+  return new Promise((done) => {
     execFile(process.execPath, ['--enable-source-maps', outfile], options, (error, out, err) =>
-      resolve({ ok: error === null, output: out + err }),
+      done({ ok: error === null, output: out + err }),
     );
   });
 }
@@ -86,8 +123,11 @@ async function runAndReport(file) {
   if (!sound) console.log(output.replace(/^ *(ok \d|1\.\.\d|# Subtest|$).*\n/gm, ''));
 }
 
-const queue = findTestFiles(process.argv.slice(2));
+const filters = process.argv.slice(2);
+const queue = findTestFiles(filters);
 if (queue.length === 0) throw new Error('no test file matches');
+// Source maps cost the whole suite a minute. Run a file by itself to see a failure's own lines.
+await bundle(queue, filters.length > 0);
 await Promise.all(
   Array.from({ length: FILES_A_CORE * availableParallelism() }, async () => {
     for (let file = queue.shift(); file; file = queue.shift()) await runAndReport(file);

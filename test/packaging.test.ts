@@ -77,7 +77,15 @@ t.test(
   'the demo runs, and programs that import it compile and run, from the tarball',
   async (t) => {
     const folder = emptyFolder(t);
-    const { stdout } = await exec('.', 'npm', 'pack', '--json', '--pack-destination', folder);
+    const { stdout } = await exec(
+      '.',
+      'npm',
+      'pack',
+      '--ignore-scripts',
+      '--json',
+      '--pack-destination',
+      folder,
+    );
     await useLibraries(t, await demoFrom(t, join(folder, JSON.parse(stdout)[0].filename)));
   },
 );

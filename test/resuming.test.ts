@@ -3,6 +3,7 @@ import { Fault } from '@trailgate/diagnostics';
 import { localTrailBlocks, localTrailWriter, TrailReader } from '@trailgate/runtime';
 import { compareAddresses, LOG_START } from '@trailgate/trail-format';
 import t from 'tap';
+import { Rest } from '../packages/runtime/src/daemon/rest.ts';
 import { AuditSource } from '../packages/extract/src/sources/audit/audit-source.ts';
 import { Extract } from '../packages/extract/src/extract.ts';
 import { Output } from '../packages/extract/src/outputs/output.ts';
@@ -102,7 +103,12 @@ function startExtract(node, { incarnation = 1, start, fate = () => 'stored' }) {
     });
   });
   const stopping = new AbortController();
-  const life = { ...context, stopping: stopping.signal, halting: stopping.signal };
+  const life = {
+    ...context,
+    stopping: stopping.signal,
+    halting: stopping.signal,
+    rest: new Rest(),
+  };
   const extract = new Extract(
     new AuditSource(node, LIMITS),
     outputs,

@@ -30,7 +30,7 @@ const DECLARED = {
   Markers: MARKER_COMMANDS,
   Layouts: LAYOUT_COMMANDS,
   'Reports and parameter files': VIEW_COMMANDS,
-  'Other nodes, and passwords': REMOTE_COMMANDS,
+  'Other nodes and passwords': REMOTE_COMMANDS,
   GGSCI: [HELP, ...SHELL_COMMANDS],
 };
 
