@@ -94,7 +94,14 @@ const require = createBundleRequire(import.meta.url);`;
  */
 function runFile(file) {
   const outfile = join('.build', file.replace(/\.ts$/, '.js'));
-  const env = { TMPDIR: SCRATCH, ...process.env, TAP_TIMEOUT: String(FILE_TIMEOUT_SECONDS) };
+  // Only npm needs extra certificates, and loading them would double the time of each start.
+  const { NODE_EXTRA_CA_CERTS: CERTIFICATES_FOR_NPM, ...inherited } = process.env;
+  const env = {
+    TMPDIR: SCRATCH,
+    ...inherited,
+    CERTIFICATES_FOR_NPM,
+    TAP_TIMEOUT: String(FILE_TIMEOUT_SECONDS),
+  };
   const options = { env, maxBuffer: 2 ** 28, timeout: (FILE_TIMEOUT_SECONDS + 10) * 1000 };
   return new Promise((done) => {
     execFile(process.execPath, ['--enable-source-maps', outfile], options, (error, out, err) =>

@@ -11,7 +11,9 @@ const env = Object.fromEntries(
     ([name]) => !/^npm_(package|lifecycle|config_(local_)?prefix)/.test(name),
   ),
 );
-const exec = (cwd, file, ...args) => promisify(execFile)(file, args, { cwd, env });
+const npmEnv = { NODE_EXTRA_CA_CERTS: env.CERTIFICATES_FOR_NPM, ...env };
+const exec = (cwd, file, ...args) =>
+  promisify(execFile)(file, args, { cwd, env: file === 'npm' ? npmEnv : env });
 const MATCHED = 'Both nodes hold the same bytes';
 
 function emptyFolder(t) {

@@ -59,9 +59,8 @@ t.test(
 
     let [hired, acknowledged] = [0, ''];
     const hire = () => {
-      const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
       const args = ['test/support/clerk.js', ny.home, ++hired];
-      const child = spawn(process.execPath, args, { env, stdio: ['ignore', 'pipe', 'inherit'] });
+      const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'] });
       const clerk = { child, closed: once(child, 'close'), lines: 0 };
       child.stdout.on('data', (text) => {
         acknowledged += text;

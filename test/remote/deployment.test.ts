@@ -14,7 +14,7 @@ import { freePort, run, scratchFolder, succeed, until } from '../support/program
 const TRANSFER = '$DATA01.BANK.TRANSFER';
 const { services } = parse(readFileSync('docker-compose.yml', 'utf8'), { merge: true });
 const IMAGE_HOME = /TRAILGATE_HOME=(\S+)/.exec(readFileSync('Dockerfile', 'utf8'))[1];
-const HOST_ENV = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+const HOST_ENV = process.env;
 
 const folder = scratchFolder();
 const children = [];

@@ -13,8 +13,7 @@ export const NEEDS_SHARED = { skip: !existsSync('../shared/data') && '../shared 
 /** Starts one of the built programs. `done` gives its exit code and output. */
 export function start(program, args, { env = {}, cwd = undefined } = {}) {
   const child = spawn(process.execPath, [resolve(`dist/${program}.js`), ...args], {
-    // Links trust no certificates, and loading extra ones would double the time of each start.
-    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined, ...env },
+    env: { ...process.env, ...env },
     cwd,
   });
   const output = { stdout: '', stderr: '' };

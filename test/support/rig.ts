@@ -173,7 +173,9 @@ export class Rig {
           async () => (await worker.status()).activity,
         ),
       caughtUp: () =>
-        until(({ reached, end, isLoading }) => !isLoading && compareAddresses(reached, end) >= 0),
+        until(
+          ({ reached, end, isLoading }) => !isLoading && end && compareAddresses(reached, end) >= 0,
+        ),
       async finish() {
         await this.caughtUp();
         return this.stop();

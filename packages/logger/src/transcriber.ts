@@ -148,7 +148,7 @@ export class Transcriber {
     if (!definition) {
       const { node } = this.parts;
       const { name, key, layout, hasSyskey } = node.files.catalog.definition(definitionId);
-      definition = { name: withNode(node.name, name), key, layout, hasSyskey } as RecordDefinition;
+      definition = { name: withNode(node.name, name), key, layout, hasSyskey };
       this.definitions.set(definitionId, definition);
     }
     return definition;

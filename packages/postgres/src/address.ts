@@ -5,7 +5,8 @@ import type { DatabaseAddress } from './connection.ts';
 export function databaseOf({
   statements,
   logon,
-}: Pick<GroupContext<'extract' | 'replicat'>, 'statements' | 'logon'>): DatabaseAddress | undefined {
+}: Pick<GroupContext<'extract' | 'replicat'>, 'statements' | 'logon'>):
+  DatabaseAddress | undefined {
   const given = statements.find((each) => each.name === 'SOURCEDB' || each.name === 'TARGETDB');
   return given && { url: given.url, user: logon?.user, password: logon?.password };
 }

@@ -79,7 +79,7 @@ export class Clearance {
         lostAtMs ??= nowMs();
         if (nowMs() - lostAtMs >= patienceMs) {
           const remedy = `MAXRETRIES has run out: start ${process}, and then this group.`;
- throw new Fault('no-coordinator', error.problem, { ...error.details, remedy });
+          throw new Fault('no-coordinator', error.problem, { ...error.details, remedy });
         }
         this.waitsFor = error.problem;
         await setTimeout(LOOK_MS);
