@@ -52,8 +52,8 @@ export const CASES = {
   async logging(scale) {
     const ratesOf = (count: number, writesAFlush: number): ReturnType<typeof writeRates> =>
       writeRates(generateWorkload(0, Math.ceil(count * scale)).backlog, writesAFlush);
-    const single = await ratesOf(10_000, 1);
-    const shared = await ratesOf(200_000, 100);
+    const single = await ratesOf(5000, 1);
+    const shared = await ratesOf(50_000, 100);
     return [
       figure(
         'unboundWritesPerSecond',
