@@ -38,6 +38,15 @@ t.test('check reports every fault of every file in one run, in order', async (t)
   ]);
 });
 
+t.test('check reads the FILE of a LOGPARM as Logger does', async (t) => {
+  const LOGPARM = ['LOG $D.GLOGGGL, MEGABYTES 5', 'FILE $D.S.*, COMPRESSUPDATES'];
+  t.match(await check(t, { LOGPARM }, 'LOGPARM'), { code: 0, stderr: 'Found no faults.' });
+  t.match(await check(t, { LOGPARM: [...LOGPARM, 'EXCLUDFILE $D.S.A'] }, 'LOGPARM'), {
+    code: 1,
+    stdout: /^LOGPARM:3:1: .*Did you mean EXCLUDEFILE\?\n$/,
+  });
+});
+
 t.test('what is not supported yet is only a warning', async (t) => {
   const REP = [
     'REPLICAT REP',

@@ -4,7 +4,13 @@ import { decodeText, Fault, type Place } from '@trailgate/diagnostics';
 import { nameParts, type FileName } from '@trailgate/layouts';
 import { Mapper, type MappingContext } from '@trailgate/mapping';
 import type { Node } from '@trailgate/nsk-emulator';
-import { inferProgram, parseParameters, type ParameterHost, type Program } from '@trailgate/params';
+import {
+  inferProgram,
+  parseParameters,
+  type ParameterHost,
+  type Program,
+  type Statement,
+} from '@trailgate/params';
 import {
   asFault,
   faultsOfEntries,
@@ -57,16 +63,25 @@ function checkText(
   node: Node | undefined,
 ): Finding[] {
   const { statements, faults, unsupported } = parseParameters(text, origin);
-  const mapper = new Mapper(statements, checkingContext(origin.program, node));
   const all = [
     ...faults,
     ...unsupported,
-    ...faultsOfEntries(statements, mapper, node),
+    ...faultsOfMaps(statements, origin.program, node),
     ...dupsIn(statements, node).faults,
   ];
   return [...new Map(all.map((fault) => [fault.message, fault])).values()]
     .sort((a, b) => lineOf(a) - lineOf(b))
     .map((fault) => ({ fault, isWarning: fault.code === NOT_SUPPORTED }));
+}
+
+/** Logger has a FILE too, but that one only selects. */
+function faultsOfMaps(
+  statements: readonly Statement[],
+  program: Program,
+  node: Node | undefined,
+): readonly Fault[] {
+  if (program !== 'extract' && program !== 'replicat') return [];
+  return faultsOfEntries(statements, new Mapper(statements, checkingContext(program, node)), node);
 }
 
 /** The line of the checked file itself that leads to the fault. */
