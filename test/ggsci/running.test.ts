@@ -263,3 +263,14 @@ t.test('MANAGERREQUIRED and PARAMCHECK decide what may start from a shell', asyn
   node.write('GGS.GLOBALS', 'MANAGERREQUIRED YES\n');
   t.match(await extract(), { code: 1, stderr: /GLOBALS says MANAGERREQUIRED/ });
 });
+
+t.test("an Extract's abend and Manager's stop have their events", async (t) => {
+  node.write('GGS.GLOBALS', '');
+  node.write('GGSPARM.EXT', 'NONSENSE\n');
+  await run('gg-extract', ['--home', node.home, '--group', 'EXT']);
+  const [extract, manager] = await outcomes(
+    'VIEW GGSEVT, EXTRACT, STOP, COUNT 1',
+    'VIEW GGSEVT, MANAGER, STOP, COUNT 1',
+  );
+  t.match([extract.data, manager.data], [[{ event: 190 }], [{ event: 231 }]]);
+});
