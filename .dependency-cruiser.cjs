@@ -4,7 +4,7 @@ const rows = [
   ['utilities'],
   ['manager', 'extract', 'replicat', 'collector', 'logger', 'syncfile', 'coordinator', 'ggsci'],
   ['commands'],
-  ['tacl', 'postgres'],
+  ['tacl', 'postgres', 'streams'],
   ['runtime'],
   ['mapping'],
   ['nsk-emulator'],

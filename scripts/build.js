@@ -27,6 +27,7 @@ const programs = {
 const GUARDIAN_API = 'packages/nsk-emulator/src/guardian/index.ts';
 const EXITS_API = 'packages/runtime/src/exits/api.ts';
 const PG_DRIVER = 'scripts/pg-driver.js';
+const NATS_DRIVER = 'scripts/nats-driver.js';
 
 /** @type {import('esbuild').Plugin} */
 const driverStaysApart = {
@@ -34,6 +35,9 @@ const driverStaysApart = {
   setup(bundler) {
     bundler.onResolve({ filter: /^pg(pass|-connection-string|-copy-streams)?$/ }, ({ kind }) =>
       kind === 'dynamic-import' ? { path: './pg-driver.js', external: true } : null,
+    );
+    bundler.onResolve({ filter: /^@nats-io\// }, ({ kind }) =>
+      kind === 'dynamic-import' ? { path: './nats-driver.js', external: true } : null,
     );
   },
 };
@@ -75,7 +79,12 @@ const [scripts, modules] = await Promise.all([
   }),
   build({
     ...common,
-    entryPoints: { guardian: GUARDIAN_API, exits: EXITS_API, 'pg-driver': PG_DRIVER },
+    entryPoints: {
+      guardian: GUARDIAN_API,
+      exits: EXITS_API,
+      'pg-driver': PG_DRIVER,
+      'nats-driver': NATS_DRIVER,
+    },
     // Bundled CommonJS libraries still call require() for Node's own modules.
     banner: {
       js: `import { createRequire as createBundleRequire } from 'node:module';
