@@ -4,6 +4,7 @@ import t from 'tap';
 import { FAR, farRig } from '../support/far-rig.ts';
 import { LinkRig } from '../support/link-rig.ts';
 import { TRAIL } from '../support/nodes.ts';
+import { run } from '../support/programs.ts';
 import { close, FIELDS, MAP, open, record, set, SOURCE, TARGET } from '../support/rig.ts';
 
 const FAR_MAP = `MAP ${SOURCE}, TARGET ${FAR}`;
@@ -261,6 +262,8 @@ t.test('local access gets error 3 where it meets a far partition, and only there
     t.equal(String(scan.next().value.key), first);
     t.throws(() => scan.next(), refusal);
   }
+  const dump = await run('nsk', ['dump', SPREAD, '--home', rig.node.home]);
+  t.match(dump, { code: 1, stderr: /^nsk: Guardian error 3 on \\LA/ }, 'no record is blamed');
   for (const command of [
     `PURGEDATA ${SPREAD}`,
     `RENAME ${SPREAD}, DST.NEW`,

@@ -32,9 +32,10 @@ export function* dumped(
       lastKey = key;
       const syskey = syskeyOf(file, key);
       yield { bytes: record, syskey: syskey && String(decodeSyskey(syskey)) };
+      // A fault of the scan itself is not this record's.
+      lastKey = undefined;
       if (++readCount % 1000 === 0) options.onProgress?.(readCount);
     }
-    lastKey = undefined;
   }
 
   try {
