@@ -15,6 +15,7 @@ function needsInstall() {
 }
 
 if (needsInstall()) {
+  console.error('Installing the dependencies, which takes a minute the first time.');
   const flags = ['--ignore-scripts', '--include=dev', '--global=false', '--no-audit', '--no-fund'];
   execFileSync('npm', ['ci', ...flags], { stdio: ['ignore', 2, 2] });
 }

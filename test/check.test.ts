@@ -79,6 +79,14 @@ t.test('with no node, an included file is found beside the one that names it', a
   t.match(stdout, /MAPS:1:13: .*reached from REP:2:1[^]*REP:3:1: warning: .*OTHER is not beside/);
 });
 
+t.test('with --home, a name that the host lacks is a group or a file of the node', async (t) => {
+  const node = await TestNode.create(t, 'LA', { ddl: '' });
+  writeFileSync(node.path('GGSPARM.REP'), 'REPLICAT REP\nNONSENSE');
+  const names = ['rep', '$DATA01.GGSPARM.REP', '$DATA01.GGS.ENCKEYS'];
+  const { stdout } = await check(t, {}, ...names, '--home', node.home);
+  t.match(stdout, /^rep:2:1: unknown[^]*^\$DATA01.GGSPARM.REP:2:1: unknown[^]*never shown/m);
+});
+
 t.test('with --home, files, definitions and columns are checked too', async (t) => {
   const { home } = await TestNode.create(t, 'LA');
   const REP = [

@@ -16,13 +16,20 @@ t.test('every program has --help and --version, and exits with 2 on a wrong call
   }
 });
 
-t.test('a flag that is repeated, negated or empty is a wrong call', async (t) => {
+t.test('a wrong call is told in plain words, with what was likely meant', async (t) => {
   const refusals = [
     ['gg-extract --group A --group B', '--group is given twice'],
-    ['gg-extract --no-group', 'unknown argument: no-group'],
+    ['gg-extract --no-group', 'unknown flag --no-group'],
     ['nsk init --node A --node B', '--node is given twice'],
     ['gg-collector --interface=', '--interface takes an address'],
-    ['trailgate wait --timeout', 'not enough arguments'],
+    ['trailgate wait --timeout', '--timeout needs a value.\nSee trailgate wait --help.'],
+    ['trailgate compare --group A', '--source and --target are missing.'],
+    ['nsk int', 'unknown command int. Did you mean init?\nSee nsk --help.'],
+    ['nsk init --node A --secret x', 'unknown flag --secret. Did you mean --secret-file?'],
+    ['nsk load A', 'an argument is missing. Write nsk load <name> <file>.'],
+    ['nsk dump A --format json', '--format takes fixed, csv, jsonl or xml, not "json".'],
+    ['ggsci -c INFO ALL', 'unexpected argument ALL. Give each command after -c, in single'],
+    ['ggsci --connect a:1 --home b', '--connect does not go with --home.'],
   ];
   for (const [line, stderr] of refusals) {
     const [program, ...args] = line.split(' ');

@@ -1,7 +1,7 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { decodeText, Fault, type Place } from '@trailgate/diagnostics';
-import { nameParts, type FileName } from '@trailgate/layouts';
+import { nameParts, parseFileName, type FileName } from '@trailgate/layouts';
 import { Mapper, type MappingContext } from '@trailgate/mapping';
 import type { Node } from '@trailgate/nsk-emulator';
 import {
@@ -13,11 +13,14 @@ import {
 } from '@trailgate/params';
 import {
   asFault,
+  everyGroup,
   faultsOfEntries,
+  globalsOf,
   hostEnvironment,
   inputName,
   layoutsOn,
   parameterHost,
+  parameterText,
   readWholeInput,
 } from '@trailgate/runtime';
 import { dupsIn } from '@trailgate/syncfile';
@@ -37,7 +40,7 @@ export async function checkFile(
   node: Node | undefined,
 ): Promise<Finding[]> {
   try {
-    const text = decodeText(await readWholeInput(path));
+    const text = (node && textOn(node, path)) ?? decodeText(await readWholeInput(path));
     const host = node ? parameterHost(node) : hostBeside(path);
     const file = inputName(path);
     return checkText(text, { file, program: program ?? requireProgram(text, file), host }, node);
@@ -46,6 +49,14 @@ export async function checkFile(
     if (!fault) throw error;
     return [{ fault, isWarning: false }];
   }
+}
+
+/** Where the host has no such file, the name may be a group's or a Guardian name. */
+function textOn(node: Node, name: string): string | undefined {
+  if (existsSync(name) || !/^([$\\][^/]*|[a-z][a-z\d]*)$/i.test(name)) return undefined;
+  const group = everyGroup(node).find((each) => each.name === name.toUpperCase());
+  const file = group?.parameterFile ?? parseFileName(name, globalsOf(node).parameterSubvolume);
+  return parameterText(node, file).text;
 }
 
 function requireProgram(text: string, file: string): Program {

@@ -9,4 +9,4 @@ export {
 } from './fault.ts';
 export { maskerOf, passwordsIn, withoutSecrets, withoutUrlPasswords } from './secrets.ts';
 export { didYouMean } from './suggestion.ts';
-export { decodeText, oneLine } from './text.ts';
+export { decodeText, listed, oneLine } from './text.ts';

@@ -21,6 +21,7 @@ t.test('names ignore case, and partial ones are completed', async (t) => {
 t.test('a bad name is refused with the rule that it breaks', async (t) => {
   t.throws(() => parseFileName('$DATA01.CARD.CUSTOMERS'), /"CUSTOMERS" in .* up to 7 letters/);
   t.throws(() => parseFileName('$DATA01.CARD'), /Write it as \$VOLUME.SUBVOL.NAME/);
+  t.throws(() => parseTrailName('.GGSDAT.RT'), /GGSDAT.RT has no volume. A shell .* single quotes/);
   t.throws(() => parseTrailName('$DATA01.GGSDAT.RTX'), /not a valid trail prefix/);
   t.throws(() => parseGroupName('FARTOOLONG1'), /not a valid group name/);
   t.throws(() => parseFilePattern('$D.S.A-*'), /not a valid file name/);

@@ -38,12 +38,20 @@ const PARTS = {
 };
 export type NamePart = keyof typeof PARTS;
 
+/** For a name that starts at its first dot, as one does that has been through a shell. */
+export const QUOTE_THE_DOLLAR =
+  "A shell drops a volume such as $DATA01, unless it is in single quotes or after <<'END'.";
+
 /** Throws unless `text`, which comes from the name `whole`, is a valid part of that kind. */
 export function checkNamePart(part: NamePart, text: string, whole: string): void {
   if (PARTS[part].form.test(text)) return;
+  if (part === 'volume' && text === '' && whole !== '') {
+    throw new Fault('bad-name', `${whole} has no volume`, { remedy: QUOTE_THE_DOLLAR });
+  }
   const within = text === whole.toUpperCase() ? '' : ` in ${whole}`;
-  throw new Fault('bad-name', `"${text}"${within} is not a valid ${part} name`, {
-    remedy: `A ${part} name is ${PARTS[part].rule}.`,
+  const title = part === 'trail prefix' ? part : `${part} name`;
+  throw new Fault('bad-name', `"${text}"${within} is not a valid ${title}`, {
+    remedy: `A ${title} is ${PARTS[part].rule}.`,
   });
 }
 

@@ -1,8 +1,7 @@
 // The rules that hold across statements.
-import { Fault, type Place } from '@trailgate/diagnostics';
+import { Fault, listed, type Place } from '@trailgate/diagnostics';
 import { PROGRAM_TITLES, type Program } from './parameters/declaration.ts';
 import { LANGUAGE_PARAMETERS } from './parameters/language.ts';
-import { listed } from './syntax/scanner.ts';
 
 /** The start of a statement, whether or not the rest of it parsed. An unknown one has no name. */
 export interface Heading {

@@ -1,4 +1,4 @@
-import { Fault, type Place } from '@trailgate/diagnostics';
+import { Fault, listed, type Place } from '@trailgate/diagnostics';
 import type { FileName } from '@trailgate/layouts';
 import { gatherStatement } from './gather.ts';
 import { spelledOut } from './map-entries.ts';
@@ -8,7 +8,6 @@ import { findParameter } from './parameters/table.ts';
 import { parseStatement } from './parse-statement.ts';
 import { SettingsInForce } from './settings.ts';
 import type { BareStatement, Statement, ToggleName } from './statement.ts';
-import { listed } from './syntax/scanner.ts';
 import { NO_EFFECT, NOT_SUPPORTED } from './syntax/status.ts';
 import { RUNAWAY, Source } from './text/source.ts';
 

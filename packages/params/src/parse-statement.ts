@@ -1,9 +1,9 @@
-import { didYouMean, Fault, type Place } from '@trailgate/diagnostics';
+import { didYouMean, Fault, listed, type Place } from '@trailgate/diagnostics';
 import { LEADING_KEYWORD, type StatementText } from './gather.ts';
 import { PROGRAM_TITLES, type Program } from './parameters/declaration.ts';
 import { findParameter, keywordsOf, PARAMETERS, parametersSpelled } from './parameters/table.ts';
 import type { BareStatement } from './statement.ts';
-import { listed, Scanner, type Context } from './syntax/scanner.ts';
+import { Scanner, type Context } from './syntax/scanner.ts';
 
 const BAD_PARAMETER_EVENT = 101;
 const LONGEST_KEYWORD = 40;

@@ -4,7 +4,7 @@ export { helpOn } from './help.ts';
 export * from './syntax/combinators.ts';
 export { filePattern, fileName, guardianName, volumeName, volumePattern } from './syntax/names.ts';
 export * from './syntax/options.ts';
-export { KEYWORD, listed, Scanner, WORD } from './syntax/scanner.ts';
+export { KEYWORD, Scanner, WORD } from './syntax/scanner.ts';
 export { NO_EFFECT, notSupported } from './syntax/status.ts';
 export { period, timestamp } from './syntax/times.ts';
 export {

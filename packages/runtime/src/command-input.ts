@@ -31,10 +31,11 @@ export async function confirm(asker: Asker, question: string): Promise<boolean> 
 type WordsAfter = (typed: readonly string[]) => readonly string[];
 
 export const COMMAND_OPTION = {
+  alias: 'command',
   type: 'string',
   array: true,
   requiresArg: true,
-  describe: 'A command to run',
+  describe: 'A command to run. Put it in single quotes',
 } as const;
 
 /**

@@ -75,3 +75,4 @@ export * from './terminal.ts';
 export * from './text-files.ts';
 export * from './time.ts';
 export * from './trail/index.ts';
+export { UsageFault } from './wrong-call.ts';

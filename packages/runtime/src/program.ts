@@ -1,17 +1,10 @@
 // What every program shares: its flags, its exit codes, and the way that it reports a failure.
-import { Fault } from '@trailgate/diagnostics';
 import yargs, { type Argv } from 'yargs';
 import manifest from '../../../package.json' with { type: 'json' };
 import { describeError } from './errors.ts';
+import { UsageFault, wrongCall } from './wrong-call.ts';
 
 export const VERSION: string = manifest.version;
-
-/** The program was called in the wrong way. It exits with 2. */
-export class UsageFault extends Fault {
-  constructor(problem: string, remedy?: string) {
-    super('usage', problem, { remedy });
-  }
-}
 
 /** Arguments stay text, and a flag that may be repeated takes one value at a time. */
 export const PARSING = {
@@ -57,11 +50,13 @@ export async function runProgram(
     if (error.code !== 'EPIPE') console.error(`${name}: ${describeError(error)}`);
     process.exit(error.code === 'EPIPE' ? 0 : 1);
   });
+  const parser = commandLine(name);
   try {
-    await main(commandLine(name));
+    await main(parser);
   } catch (error) {
     const isUsage = error instanceof UsageFault;
-    console.error(`${name}: ${describeError(error)}${isUsage ? `\nSee ${name} --help.` : ''}`);
+    const help = isUsage ? `\nSee ${commandsIn(name, parser)} --help.` : '';
+    console.error(`${name}: ${describeError(error)}${help}`);
     process.exitCode = isUsage ? 2 : 1;
   }
   const flushed = (stream: NodeJS.WriteStream): Promise<unknown> =>
@@ -70,36 +65,57 @@ export async function runProgram(
   process.exit();
 }
 
+/** What yargs knows of the command in hand, and leaves out of its types. */
+interface Internals {
+  getOptions(): Record<'array' | 'string' | 'number', string[]> & { key: object };
+  getInternalMethods(): {
+    getCommandInstance(): { getCommands(): string[] };
+    getContext(): { commands: string[]; fullCommands: string[] };
+  };
+}
+
+const internalsOf = (parser: Argv): Internals => parser as unknown as Internals;
+
 function commandLine(name: string): Argv {
-  const parser = yargs(process.argv.slice(2));
+  const args = process.argv.slice(2);
+  const parser = yargs(args);
   return parser
     .middleware((flags) => checkShapes(flags, parser), true)
     .scriptName(name)
+    .alias('help', 'h')
     .version(VERSION)
     .locale('en')
     .parserConfiguration(PARSING)
     .strict()
-    .recommendCommands()
     .wrap(Math.min(100, process.stdout.columns || 100))
     .fail((message: string | null, error: Error | undefined) => {
       // yargs gives a message for what it refuses itself, and only an error for a handler's.
       if (message === null && error) throw error;
-      const problem = (message ?? '').replace(/^\w/, (first) => first.toLowerCase());
-      throw new UsageFault(problem.replace(/\.$/, '').replace(/\n\s*/g, ' '));
+      const methods = internalsOf(parser).getInternalMethods();
+      throw wrongCall(message ?? '', {
+        args,
+        flags: Object.keys(internalsOf(parser).getOptions().key),
+        commands: methods.getCommandInstance().getCommands(),
+        usage: [name, ...methods.getContext().fullCommands].join(' '),
+      });
     });
+}
+
+/** The program and its command, such as `nsk load`. */
+function commandsIn(name: string, parser: Argv): string {
+  return [name, ...internalsOf(parser).getInternalMethods().getContext().commands].join(' ');
 }
 
 /** yargs makes a list of any flag that is repeated, and `false` of any that starts with --no-. */
 function checkShapes(flags: Record<string, unknown>, parser: Argv): void {
-  type Declared = Record<'array' | 'string' | 'number', string[]> & { key: object };
-  const declared = (parser as unknown as { getOptions(): Declared }).getOptions();
+  const declared = internalsOf(parser).getOptions();
   for (const flag of Object.keys(declared.key)) {
     const value = flags[flag];
     if (Array.isArray(value) && !declared.array.includes(flag)) {
       throw new UsageFault(`--${flag} is given twice`);
     }
     if ([value].flat().includes(false) && [...declared.string, ...declared.number].includes(flag)) {
-      throw new UsageFault(`unknown argument: no-${flag}`);
+      throw new UsageFault(`unknown flag --no-${flag}`);
     }
   }
 }

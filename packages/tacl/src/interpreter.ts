@@ -1,9 +1,8 @@
-import { didYouMean, Fault, FaultList, type Place } from '@trailgate/diagnostics';
+import { didYouMean, Fault, FaultList, listed, type Place } from '@trailgate/diagnostics';
 import { parseFileName, type FileName } from '@trailgate/layouts';
 import {
   helpOn,
   KEYWORD,
-  listed,
   NO_EFFECT,
   notSupported,
   outline,

@@ -11,14 +11,19 @@ export const checkCommand: TrailgateCommand = (trailgate) =>
     'Report every fault in parameter files',
     (command) =>
       command
-        .positional('files', { type: 'string', array: true, demandOption: true })
+        .positional('files', {
+          type: 'string',
+          array: true,
+          demandOption: true,
+          describe: 'Paths, or -. With --home also groups, and Guardian names',
+        })
         .option('program', {
           choices: PROGRAMS,
           describe: 'Whose they are, if they do not show it',
         })
         .option('home', { ...HOME_OPTION, describe: "Also check against this node's files" })
-        .example('$0 check EXTCARD REPCARD', '')
-        .example('$0 check la/disk/DATA01/GGSPARM/REPCARD --home la', ''),
+        .example('$0 check extcard.prm repcard.prm', '')
+        .example('$0 check REPCARD --home la', ''),
     async ({ files, program, home }) => {
       const node = home || process.env.TRAILGATE_HOME ? new Node(homeOf({ home })) : undefined;
       let faultCount = 0;

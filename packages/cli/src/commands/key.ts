@@ -19,6 +19,8 @@ const USER = {
   describe: 'GROUP.USER, as CMDSEC knows it',
 } as const;
 
+const ISSUE_EXAMPLE = '$0 key issue OPS.ALICE --home ny --out alice.key';
+
 export const keyCommand: TrailgateCommand = (trailgate) =>
   trailgate.command('key', 'Issue, list and revoke the keys of users of ggsci --connect', (key) =>
     key
@@ -27,12 +29,15 @@ export const keyCommand: TrailgateCommand = (trailgate) =>
         'issue <user>',
         'Make a key, in place of any that the user has',
         (issue) =>
-          issue.positional('user', USER).option('out', {
-            type: 'string',
-            requiresArg: true,
-            demandOption: true,
-            describe: 'A new file for the key, or - for standard output',
-          }),
+          issue
+            .positional('user', USER)
+            .option('out', {
+              type: 'string',
+              requiresArg: true,
+              demandOption: true,
+              describe: 'A new file for the key, or - for standard output',
+            })
+            .example(ISSUE_EXAMPLE, ''),
         (flags) => {
           const [node, user] = [new Node(homeOf(flags), ['control']), parseUserName(flags.user)];
           new UserKeys(node).issue(user, (text) => writeKey(flags.out, text));
@@ -42,7 +47,8 @@ export const keyCommand: TrailgateCommand = (trailgate) =>
       .command(
         'revoke <user>',
         'End a key, also for the sessions that are open',
-        (revoke) => revoke.positional('user', USER),
+        (revoke) =>
+          revoke.positional('user', USER).example('$0 key revoke OPS.ALICE --home ny', ''),
         (flags) => {
           const [node, user] = [new Node(homeOf(flags), ['control']), parseUserName(flags.user)];
           new UserKeys(node).revoke(user);
@@ -52,7 +58,7 @@ export const keyCommand: TrailgateCommand = (trailgate) =>
       .command(
         'list',
         'Show who has a key',
-        (list) => list,
+        (list) => list.example('$0 key list --home ny', ''),
         (flags) => {
           const keys = new UserKeys(new Node(homeOf(flags))).all();
           const rows = keys.map(({ user, issuedAtMs }) => [user, formatTime(issuedAtMs)]);
@@ -61,7 +67,7 @@ export const keyCommand: TrailgateCommand = (trailgate) =>
         },
       )
       .demandCommand(1, 'name issue, revoke or list')
-      .example('$0 key issue OPS.ALICE --home ny --out alice.key', ''),
+      .example(ISSUE_EXAMPLE, ''),
   );
 
 function writeKey(path: string, text: string): void {

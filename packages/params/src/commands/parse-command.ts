@@ -1,5 +1,12 @@
-import { didYouMean, Fault, maskerOf, passwordsIn, type Place } from '@trailgate/diagnostics';
-import { KEYWORD, listed, Scanner, WORD, type Context } from '../syntax/scanner.ts';
+import {
+  didYouMean,
+  Fault,
+  listed,
+  maskerOf,
+  passwordsIn,
+  type Place,
+} from '@trailgate/diagnostics';
+import { KEYWORD, Scanner, WORD, type Context } from '../syntax/scanner.ts';
 import { NO_EFFECT, notSupported } from '../syntax/status.ts';
 import { withoutComments } from '../text/lexical.ts';
 import { Passage } from '../text/passage.ts';

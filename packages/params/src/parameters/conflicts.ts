@@ -1,4 +1,5 @@
 // RESOLVECONFLICT and its companions, as later GoldenGate releases spell them.
+import { listed } from '@trailgate/diagnostics';
 import { column } from '../expressions/grammar.ts';
 import {
   after,
@@ -12,7 +13,6 @@ import {
 } from '../syntax/combinators.ts';
 import { identifier } from '../syntax/names.ts';
 import { choice, flag } from '../syntax/options.ts';
-import { listed } from '../syntax/scanner.ts';
 
 const columns = parenthesized(list(column));
 const deciding = parenthesized(column);

@@ -1,6 +1,6 @@
-import { didYouMean, type Place } from '@trailgate/diagnostics';
+import { didYouMean, listed, type Place } from '@trailgate/diagnostics';
 import { constant, words, type Shape, type Syntax, type ValueOf } from './combinators.ts';
-import { KEYWORD, listed, type Scanner } from './scanner.ts';
+import { KEYWORD, type Scanner } from './scanner.ts';
 
 /** An option as a user gave it. */
 export interface Option<T> {

@@ -1,4 +1,4 @@
-import { didYouMean, Fault, type Place } from '@trailgate/diagnostics';
+import { didYouMean, Fault, listed, type Place } from '@trailgate/diagnostics';
 import { endOfString, outline, QUOTE, stringValue } from '../text/lexical.ts';
 import type { Passage } from '../text/passage.ts';
 import { remarkOn, type Status } from './status.ts';
@@ -154,10 +154,4 @@ export class Scanner {
     this.#offset += length;
     this.#offset += this.peek(SPACE)?.length ?? 0;
   }
-}
-
-/** `A, B or C`. */
-export function listed(words: readonly string[], conjunction: 'and' | 'or'): string {
-  if (words.length < 2) return words.join('');
-  return `${words.slice(0, -1).join(', ')} ${conjunction} ${words.at(-1)}`;
 }

@@ -1,7 +1,8 @@
 import { parseGroupName } from '@trailgate/layouts';
 import { Node, type StoreName } from '@trailgate/nsk-emulator';
-import { homeOf, runProgram, UsageFault } from '../program.ts';
+import { homeOf, runProgram } from '../program.ts';
 import { Groups } from '../registry/groups.ts';
+import { UsageFault } from '../wrong-call.ts';
 import { admit } from './admission.ts';
 import { daemonFlags } from './command-line.ts';
 import { openGroup, type GroupContext, type Kind } from './group-context.ts';

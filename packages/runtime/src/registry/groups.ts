@@ -157,11 +157,15 @@ export class Groups {
     const group = this.groups.get(name);
     if (group && group.program === (program ?? group.program)) return group;
     const known = this.all().map((other) => other.name);
-    throw new Fault('no-group', `${program ?? 'group'} ${name} does not exist`, {
-      remedy: group
-        ? `${name} is a group of ${group.program}.`
-        : (didYouMean(name, known) ?? `Add it with ADD ${program ?? 'EXTRACT or ADD REPLICAT'}.`),
-    });
+    throw new Fault(
+      'no-group',
+      `${program ?? 'group'} ${name} does not exist on ${this.node.name}`,
+      {
+        remedy: group
+          ? `${name} is a group of ${group.program}.`
+          : (didYouMean(name, known) ?? `Add it with ADD ${program ?? 'EXTRACT or ADD REPLICAT'}.`),
+      },
+    );
   }
 
   requireUnused(name: GroupName): void {

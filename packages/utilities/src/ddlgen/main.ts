@@ -1,7 +1,7 @@
 import { parseFileName } from '@trailgate/layouts';
 import { TEMPLATES } from '@trailgate/mapping';
 import { Node } from '@trailgate/nsk-emulator';
-import { counted, homeOf, runProgram, writeTextFile } from '@trailgate/runtime';
+import { counted, homeOf, runProgram, UsageFault, writeTextFile } from '@trailgate/runtime';
 import { parseCommandLine, parseSwitches, parseVariables } from './command-line.ts';
 import { readSources, readTemplate, readText } from './inputs.ts';
 import { writeScript } from './script.ts';
@@ -11,6 +11,9 @@ await runProgram('ddlgen', async (commandLine) => {
   const shown = TEMPLATES.get(flags['show-template'] ?? '');
   if (shown) return process.stdout.write(shown);
 
+  if (flags.out !== undefined && !flags.home && !process.env.TRAILGATE_HOME) {
+    throw new UsageFault('--out names a file of a node', 'Give --home, or use > for a host file.');
+  }
   const switches = parseSwitches(flags._);
   const naming = { schema: flags.schema, table: flags.table, variables: parseVariables(flags.set) };
   const template = { ...(await readTemplate(flags)), ...switches };

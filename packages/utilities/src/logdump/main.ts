@@ -30,7 +30,7 @@ await runProgram('logdump', async (commandLine) => {
     .strict(false)
     .strictOptions()
     .option('home', HOME_OPTION)
-    .option('command', { ...COMMAND_OPTION, alias: 'c' })
+    .option('c', COMMAND_OPTION)
     .option('json', {
       type: 'boolean',
       describe: 'A line of JSON for each command, or with none for each change',
@@ -40,7 +40,11 @@ await runProgram('logdump', async (commandLine) => {
     .example('$0 dirdat/tr000000000 --json', '')
     .parseAsync();
   const [file, stray] = flags._.map(String);
-  if (stray !== undefined) throw new UsageFault(`unknown argument: ${stray}`, 'Name one file.');
+  if (stray !== undefined)
+    throw new UsageFault(
+      `unexpected argument ${stray}`,
+      'Name one file, and give each command after -c.',
+    );
   const home = flags.home ?? process.env.TRAILGATE_HOME;
   const session = new Session(new Opener(home ? new Node(home) : undefined));
   if (file !== undefined) session.open(session.opener.open(file));
@@ -49,7 +53,7 @@ await runProgram('logdump', async (commandLine) => {
     write: (text) => new Promise((resolve) => process.stdout.write(text, () => resolve())),
     complain: (message) => console.error(`logdump: ${message}`),
   });
-  const { json = false, keepGoing: keepsGoing = false, command } = flags;
+  const { json = false, keepGoing: keepsGoing = false, c: command } = flags;
   const isWell = await (json && file !== undefined && !command
     ? dialogue.dump()
     : dialogue.obey(commandInput(command, { joinsLines: false, wordsAfter }), {

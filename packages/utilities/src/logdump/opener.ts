@@ -46,9 +46,10 @@ export class Opener {
     if (existsSync(name)) return this.hostFile(new HostFile(name));
     const stored = (this.home ?? GUARDIAN_NAME.test(name)) ? this.nodesFile(name) : undefined;
     if (stored) return stored;
-    throw new Fault('no-file', `${name} does not exist`, {
-      remedy: `Name a file of the host, or ${this.home ? '' : 'with --home '}one of a trail, such as $DATA01.GGSDAT.RT000000.`,
-    });
+    const remedy = this.home
+      ? `${this.home.name} has no such trail, and the host no such file. Put a Guardian name in single quotes.`
+      : 'Name a file of the host, or give --home for a trail of a node.';
+    throw new Fault('no-file', `${name} does not exist`, { remedy });
   }
 
   /** The host's path for the name of a file that is to be written. */

@@ -1,5 +1,10 @@
-import { didYouMean, type Place } from '@trailgate/diagnostics';
-import { parseFileName, type FileName, type SubvolumeName } from '@trailgate/layouts';
+import { didYouMean, listed, type Place } from '@trailgate/diagnostics';
+import {
+  parseFileName,
+  QUOTE_THE_DOLLAR,
+  type FileName,
+  type SubvolumeName,
+} from '@trailgate/layouts';
 import { notSupported, placing, SqlError } from '../sql-error.ts';
 import { scan, unquote, type Token } from './scanner.ts';
 import type { Name } from './tree.ts';
@@ -84,7 +89,10 @@ export class Tokens {
     const shown = phrases.map((each) => (/^\w/.test(each) ? each : `"${each}"`));
     const { kind, text } = this.peek();
     const words = phrases.filter((each) => /^\w+$/.test(each));
-    throw this.unexpected(either(shown), kind === 'word' ? didYouMean(text, words) : undefined);
+    throw this.unexpected(
+      listed(shown, 'or'),
+      kind === 'word' ? didYouMean(text, words) : undefined,
+    );
   }
 
   /** Refuses, by name, SQL that is real but outside the subset. */
@@ -133,6 +141,7 @@ export class Tokens {
   fileName(wanted = 'a table name'): Name<FileName> {
     const { place } = this;
     if (this.sees('=')) throw notSupported('a DEFINE name', place, 'Write $VOLUME.SUBVOL.NAME.');
+    if (this.sees('.')) throw this.unexpected(wanted, QUOTE_THE_DOLLAR);
     const written = this.dottedWords(wanted).join('.');
     const text = placing(place, 'syntax', () => parseFileName(written, this.source.subvolume));
     return { text, place };
@@ -197,8 +206,4 @@ export class Tokens {
     this.accept(';');
     if (this.peek().kind !== 'end') throw this.unexpected('the end of the statement');
   }
-}
-
-function either(choices: readonly string[]): string {
-  return choices.join(', ').replace(/, (?!.*, )/, ' or ');
 }

@@ -6,7 +6,7 @@ import {
   type DictionaryChange,
   type SubvolumeName,
 } from '@trailgate/layouts';
-import { Node, type FileAttributes } from '@trailgate/nsk-emulator';
+import { FileError, Node, type FileAttributes } from '@trailgate/nsk-emulator';
 import { counted, homeOf, readWholeInput } from '@trailgate/runtime';
 import { DICTIONARY_OPTION, type NskCommand } from '../command.ts';
 
@@ -46,6 +46,10 @@ export const ddlCommand: NskCommand = (nsk) =>
         known: (kind, entry) => files.dictionaries.find(dictionary, kind, entry),
       });
       const created = create ? changes.flatMap((change) => fileOf(change, dictionary)) : [];
+      const taken = created.find((each) => files.catalog.find(each.name));
+      if (taken) {
+        throw new FileError(10, taken.name, 'Leave out --create, or first purge it with nsk fup.');
+      }
       files.step((step) => {
         files.dictionaries.change(dictionary, changes);
         for (const attributes of created) step.files.create(attributes);

@@ -9,7 +9,7 @@ export const layoutCommand: NskCommand = (nsk) =>
     'Show the fields of a record or definition',
     (command) =>
       command
-        .positional('name', { type: 'string', demandOption: true })
+        .positional('name', { type: 'string', demandOption: true, describe: 'Its name in --dict' })
         .option('dict', DICTIONARY_OPTION)
         .option('json', { type: 'boolean', describe: 'Print it as JSON' })
         .example("$0 layout ACCOUNT --home ny --dict '$DATA01.DICT'", ''),

@@ -14,7 +14,7 @@ export const sqlciCommand: NskCommand = (nsk) =>
     'Run SQL/MP statements: from -c, from standard input, or at a prompt',
     (command) =>
       command
-        .option('c', { ...COMMAND_OPTION, alias: 'command' })
+        .option('c', COMMAND_OPTION)
         .epilogue('Statements end with a semicolon, and may span lines. HELP lists them.')
         .example("$0 sqlci --home ny -c 'SELECT * FROM $DATA01.BANK.ACCOUNT'", '')
         .example('$0 sqlci --home ny < schema.sql', ''),

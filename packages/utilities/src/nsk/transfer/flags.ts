@@ -8,7 +8,7 @@ import { FORMAT_NAMES, FORMATS, type FormatName } from '../formats/formats.ts';
 import { encodingNamed } from '../formats/text/encodings.ts';
 
 export const TRANSFER_OPTIONS = {
-  format: { choices: FORMAT_NAMES, requiresArg: true },
+  format: { choices: FORMAT_NAMES, requiresArg: true, describe: 'How the records are written' },
   encoding: {
     type: 'string',
     requiresArg: true,
