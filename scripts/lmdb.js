@@ -5,4 +5,4 @@ import { createRequire } from 'node:module';
 /** @type {typeof import('lmdb')} */
 const lmdb = createRequire(import.meta.url)('lmdb');
 
-export const { open } = lmdb;
+export const { openAsClass } = lmdb;

@@ -1,16 +1,16 @@
 import { join } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
-import { open, type RootDatabase, type Transaction } from 'lmdb';
+import type { RootDatabase, Transaction } from 'lmdb';
 import { Documents } from './documents.ts';
 import { Doorbell } from './doorbell.ts';
+import { Environment } from './environment.ts';
 import type { Table } from './table.ts';
 
 /** Address space, not disk. LMDB maps more when a store outgrows it. */
 const MAP_SIZE_BYTES = 2 ** 36;
-const MAX_READERS = 1024;
 const READER_CHECK_INTERVAL_MS = 1000;
 
-/** One LMDB environment. It has one writer at a time, and readers never wait. */
+/** One LMDB environment. It has one writer at a time, and reads never wait. */
 export class Store {
   readonly documents: Documents;
   readonly doorbell: Doorbell;
@@ -20,31 +20,31 @@ export class Store {
   readonly blocks: Table;
   /** The locks and uncommitted records of open transactions. */
   readonly pending: Table;
+  private readonly environment: Environment;
   private readonly root: RootDatabase;
   private readersCheckedAtMs = performance.now();
 
-  /** Opening for writing waits for whoever is writing at that moment. */
+  /** Opening waits for a commit that is under way, and opening for writing for its whole transaction. */
   constructor(
     private readonly folder: string,
     access: 'read' | 'write',
   ) {
-    this.root = this.guard(() =>
-      open({
-        path: folder,
-        noSubdir: false,
-        readOnly: access === 'read',
-        mapSize: MAP_SIZE_BYTES,
-        maxReaders: MAX_READERS,
-        // With overlapping syncs, other processes would see a commit before it is on disk.
-        overlappingSync: false,
-      }),
+    const readOnly = access === 'read';
+    this.environment = this.guard(
+      () => new Environment(folder, { readOnly, mapSize: MAP_SIZE_BYTES }),
     );
+    this.root = this.environment.root;
     const table = (name: string): Table =>
-      this.root.openDB({ name, encoding: 'binary', keyEncoding: 'binary' });
-    this.records = table('records');
-    this.blocks = table('blocks');
-    this.pending = table('pending');
-    this.documents = new Documents(this.root.openDB({ name: 'documents', encoding: 'json' }));
+      this.environment.table(name, { encoding: 'binary', keyEncoding: 'binary' });
+    const openTables = (): [Table, Table, Table, Documents] => [
+      table('records'),
+      table('blocks'),
+      table('pending'),
+      new Documents(this.environment.table('documents', { encoding: 'json' })),
+    ];
+    [this.records, this.blocks, this.pending, this.documents] = this.guard(() =>
+      readOnly ? openTables() : this.environment.transact(openTables),
+    );
     this.doorbell = new Doorbell(join(folder, 'doorbell'));
   }
 
@@ -61,7 +61,7 @@ export class Store {
 
   /** Runs `work` as one transaction, which is on disk when this returns. A throw undoes it. */
   write<T>(work: () => T): T {
-    const result = this.guard(() => this.root.transactionSync(work));
+    const result = this.guard(() => this.environment.transact(work));
     this.committed();
     return result;
   }
@@ -75,7 +75,7 @@ export class Store {
   async writeAtLength<T>(work: () => Promise<T>): Promise<T> {
     let result: T;
     try {
-      result = await this.root.transactionSync(work);
+      result = await this.environment.transactAtLength(work);
     } catch (error) {
       throw this.explain(error);
     }
@@ -85,7 +85,7 @@ export class Store {
 
   async close(): Promise<void> {
     this.doorbell.close();
-    await this.root.close();
+    await this.environment.close();
   }
 
   private committed(): void {
