@@ -258,9 +258,8 @@ t.test(
       blocks.filter(({ kind }) => kind === 'records')[1],
       blocks.find((b) => b.seqno > 0),
     ];
-    log.restore(
-      spoiled.map((block) => ({ ...block, bytes: Buffer.from(block.bytes).fill(0xff, 45, 50) })),
-    );
+    const spoil = (block) => ({ ...block, bytes: Buffer.from(block.bytes).fill(0xff, 45, 50) });
+    log.store.write(() => log.restore(spoiled.map(spoil)));
     const { dump, shown } = logdump(rig.node, FIRST);
     const { changes, complaints } = await dump();
     t.same(
