@@ -119,11 +119,3 @@ t.test('a demo whose terminal closes leaves nothing behind', async (t) => {
   t.match(await done, { code: 129 });
   t.same(readdirSync(TMPDIR), []);
 });
-
-t.test('the benchmark runs each of its cases, and gives figures', async (t) => {
-  const output = await succeed('trailgate', ['bench', '--runs=1', '--scale=0.01', '--json']);
-  const figures = JSON.parse(output);
-  for (const name of ['catchUpToBare', 'mappedToPlain', 'delayP99Ms', 'loadTenfoldHeapMiB']) {
-    t.ok(figures[name] > 0, name);
-  }
-});

@@ -158,7 +158,7 @@ export function requireSame(file: string, source: Fingerprint, target: Fingerpri
   throw new Fault('differs', `${file} differs between source and target (${counts})`);
 }
 
-async function freePort(taken: readonly number[]): Promise<number> {
+export async function freePort(taken: readonly number[] = []): Promise<number> {
   for (;;) {
     const port = randomInt(...PORT_RANGE);
     if (taken.includes(port)) continue;

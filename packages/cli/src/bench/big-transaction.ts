@@ -2,12 +2,12 @@ import { execFile } from 'node:child_process';
 import { writeFile } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { Fault } from '@trailgate/diagnostics';
-import { parseFileName } from '@trailgate/layouts';
 import { ended, LOOPBACK, type Run } from '@trailgate/runtime';
-import { fingerprint, requireSame, Sandbox, TRAIL, type SandboxNode } from '../sandbox.ts';
+import { requireSame, Sandbox, TRAIL, type SandboxNode } from '../sandbox.ts';
+import { FileSide } from './file-side.ts';
 import { HeapGauge, type Peak } from './heap-gauge.ts';
-import { untilVisible } from './replication.ts';
-import { DDL, FILE, insertedLines, keyOf } from './workload.ts';
+import { untilVisible } from './side.ts';
+import { FILE, insertedLines, keyOf } from './workload.ts';
 
 const LOCAL_TRAIL = '$DATA01.GGSDAT.ET';
 const EXIT_TIMEOUT_MS = 60_000;
@@ -29,7 +29,7 @@ export interface Crossing {
 export function bigTransaction(count: number): Promise<Crossing> {
   return Sandbox.run(async ({ ny, la }, sandbox) => {
     const gauge = new HeapGauge(sandbox.path('gauge'));
-    await Promise.all([ny.createFiles(DDL), la.createFiles(DDL)]);
+    const [source, target] = await Promise.all([FileSide.create(ny), FileSide.create(la)]);
     await gauge.during(() => connectThroughPump(ny, la));
     const input = sandbox.path('input');
     await writeFile(input, insertedLines(count), { flush: true });
@@ -37,13 +37,12 @@ export function bigTransaction(count: number): Promise<Crossing> {
 
     const startedAtMs = performance.now();
     await ny.ggsci.obey('START EXTRACT EXTCARD');
-    await untilVisible(la, keyOf(1), [ny, la]);
+    await untilVisible(target, keyOf(1), [ny, la]);
     const seconds = (performance.now() - startedAtMs) / 1000;
-    const { files } = la.node;
-    if (!files.read(files.catalog.get(parseFileName(FILE)), keyOf(count))) {
+    if (!(await target.has(keyOf(count)))) {
       throw new Fault('differs', 'the target showed part of the transaction');
     }
-    requireSame(FILE, fingerprint(ny.records(FILE)), fingerprint(la.records(FILE)));
+    requireSame(FILE, await source.fingerprint(), await target.fingerprint());
 
     const running = PROCESSES.map((each) => ({ each, run: activeRun(each.id, [ny, la]) }));
     await ny.ggsci.obey('STOP EXTRACT *');

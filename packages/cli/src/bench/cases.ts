@@ -1,57 +1,18 @@
 import { bigTransaction } from './big-transaction.ts';
-import { COLUMN_MAP } from './column-map.ts';
+import { figure, type BenchCase } from './figures.ts';
 import { writeRates } from './logging.ts';
-import { bareRate, catchUpRate, commitDelays } from './replication.ts';
+import { PEER_CASES } from './peer-cases.ts';
+import { SCALING_CASES } from './scaling-cases.ts';
 import { transferCosts } from './transfer.ts';
 import { generateWorkload } from './workload.ts';
 
-const TRANSACTIONS_A_SECOND = 200;
-
-export interface Figure {
-  /** Its key in the JSON output. */
-  readonly name: string;
-  readonly label: string;
-  readonly value: number;
-  readonly unit: string;
-}
-
-/** Runs once, at `scale` times the standard size. */
-type BenchCase = (scale: number) => Promise<Figure[]>;
-
-const figure = (name: string, label: string, value: number, unit: string): Figure => ({
-  name,
-  label,
-  value,
-  unit,
-});
-
 export const CASES = {
-  async 'catch-up'(scale) {
-    const workload = generateWorkload(Math.ceil(100_000 * scale), Math.ceil(500_000 * scale));
-    const bare = await bareRate(workload);
-    const plain = await catchUpRate(workload);
-    const mapped = await catchUpRate(workload, COLUMN_MAP);
-    return [
-      figure('bareRowsPerSecond', 'Bare loop into LMDB, with audit', bare, 'rows/s'),
-      figure('catchUpRowsPerSecond', 'Catch-up, node to node', plain, 'rows/s'),
-      figure('catchUpToBare', '  against the bare loop', plain / bare, '×'),
-      figure('mappedRowsPerSecond', 'With a 13-column map and three functions', mapped, 'rows/s'),
-      figure('mappedToPlain', '  against no map', mapped / plain, '×'),
-    ];
-  },
+  ...PEER_CASES,
+  ...SCALING_CASES,
 
-  async delay(scale) {
-    const delays = await commitDelays(TRANSACTIONS_A_SECOND, Math.ceil(2000 * scale));
-    const label = `Commit to visible at ${TRANSACTIONS_A_SECOND} transactions/s`;
-    return [
-      figure('delayMedianMs', `${label}, median`, percentile(delays, 50), 'ms'),
-      figure('delayP99Ms', '  99th percentile', percentile(delays, 99), 'ms'),
-    ];
-  },
-
-  async logging(scale) {
+  async logging(round) {
     const ratesOf = (count: number, writesAFlush: number): ReturnType<typeof writeRates> =>
-      writeRates(generateWorkload(0, Math.ceil(count * scale)).backlog, writesAFlush);
+      writeRates([...generateWorkload(0, round.sized(count)).backlog], writesAFlush);
     const single = await ratesOf(5000, 1);
     const shared = await ratesOf(50_000, 100);
     return [
@@ -77,8 +38,8 @@ export const CASES = {
     ];
   },
 
-  async transfer(scale) {
-    const count = Math.ceil(500_000 * scale);
+  async transfer(round) {
+    const count = round.sized(500_000);
     return (await transferCosts(count)).flatMap(({ name, label, small, large }) => [
       figure(`${name}Seconds`, `${label}, ${count} records`, small.seconds, 's'),
       figure(`${name}HeapMiB`, '  peak heap', small.peakHeapMiB, 'MiB'),
@@ -93,8 +54,8 @@ export const CASES = {
     ]);
   },
 
-  async 'big-transaction'(scale) {
-    const count = Math.ceil(2_000_000 * scale);
+  async 'big-transaction'(round) {
+    const count = round.sized(2_000_000);
     const { seconds, peaks } = await bigTransaction(count);
     return [
       figure('bigSeconds', `One transaction of ${count} rows, through a pump`, seconds, 's'),
@@ -105,8 +66,3 @@ export const CASES = {
     ];
   },
 } satisfies Record<string, BenchCase>;
-
-/** By nearest rank. */
-export function percentile(values: readonly number[], percent: number): number {
-  return values.toSorted((a, b) => a - b)[Math.ceil((values.length * percent) / 100) - 1] ?? NaN;
-}

@@ -32,32 +32,62 @@ export interface RowChange {
   readonly image: Buffer;
 }
 
+/** Its changes are made anew at each reading, always the same, so that none need be held. */
 export interface Workload {
   /** What both sides hold at the start. */
-  readonly initial: readonly RowChange[];
-  /** 70% ascending inserts, 20% scattered updates and 10% scattered deletes. An insert ends it. */
-  readonly backlog: readonly RowChange[];
+  readonly initial: Iterable<RowChange>;
+  /** 70% inserts, 20% scattered updates and 10% scattered deletes. An insert ends it. */
+  readonly backlog: Iterable<RowChange>;
+  readonly backlogRows: number;
+  /** Of that last insert. */
+  readonly lastKey: Buffer;
 }
 
-export function generateWorkload(initialRows: number, backlogRows: number): Workload {
+export type KeyOrder = 'ascending' | 'random';
+
+export function generateWorkload(
+  initialRows: number,
+  backlogRows: number,
+  order: KeyOrder = 'ascending',
+): Workload {
   const random = seededRandom(7);
   const live: number[] = [];
-  let lastId = 0;
-  const insert = (): RowChange => {
-    live.push(++lastId);
-    return changeOf('insert', lastId, random);
+  let inserts = 0;
+  const insert = (): Plan => {
+    const id = order === 'random' ? scrambled(++inserts) : ++inserts;
+    live.push(id);
+    return ['insert', id];
   };
   const initial = Array.from({ length: initialRows }, insert);
-  const backlog = Array.from({ length: backlogRows }, (_, index): RowChange => {
+  const backlog = Array.from({ length: backlogRows }, (_, index): Plan => {
     const dice = random(10);
     const at = random(live.length);
     const id = live[at];
     if (dice < 7 || id === undefined || index === backlogRows - 1) return insert();
-    if (dice < 9) return changeOf('update', id, random);
+    if (dice < 9) return ['update', id];
     live.copyWithin(at, -1).pop();
-    return changeOf('delete', id, random);
+    return ['delete', id];
   });
-  return { initial, backlog };
+  const lastKey = keyOf(live.at(-1) ?? 0);
+  return { initial: changesOf(initial, 17), backlog: changesOf(backlog, 19), backlogRows, lastKey };
+}
+
+type Plan = readonly [op: RowChange['op'], id: number];
+
+function changesOf(plans: readonly Plan[], seed: number): Iterable<RowChange> {
+  return {
+    *[Symbol.iterator]() {
+      const random = seededRandom(seed);
+      for (const [op, id] of plans) yield changeOf(op, id, random);
+    },
+  };
+}
+
+/** MurmurHash3's last step, which gives no two numbers of 32 bits the same result. */
+function scrambled(id: number): number {
+  id = Math.imul(id ^ (id >>> 16), 0x85ebca6b);
+  id = Math.imul(id ^ (id >>> 13), 0xc2b2ae35);
+  return (id ^ (id >>> 16)) >>> 0;
 }
 
 export function changeOf(
@@ -101,6 +131,8 @@ export function* insertedLines(count: number): Generator<Buffer> {
   }
 }
 
-export function* inRunsOf<T>(size: number, items: readonly T[]): Generator<T[]> {
-  for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size);
+export function* inRunsOf<T>(size: number, items: Iterable<T>): Generator<T[]> {
+  const run: T[] = [];
+  for (const item of items) if (run.push(item) === size) yield run.splice(0);
+  if (run.length > 0) yield run;
 }
