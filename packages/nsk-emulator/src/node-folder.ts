@@ -3,11 +3,12 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 import { join } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
 import { nameParts, parseFileName, type FileName, type NodeName } from '@trailgate/layouts';
+import { flushed } from './flushed.ts';
 import { Store } from './storage/store.ts';
 
-const LAYOUT_VERSION = 1;
+export const LAYOUT_VERSION = 1;
 const LEAST_SECRET_LENGTH = 16;
-const STORES = ['files', 'trails', 'control'] as const;
+export const STORES = ['files', 'trails', 'control'] as const;
 export type StoreName = (typeof STORES)[number];
 
 export const DEFAULT_MANAGER_PORT = 7809;
@@ -46,13 +47,23 @@ export async function createNode(home: string, { name, port, secret }: NewNode):
   const key = secret ?? randomBytes(32).toString('hex');
   writeFileSync(join(home, 'secret'), `${key}\n`, { ...durably, mode: 0o600 });
   writeFileSync(textPath(home, MANAGER_PARAMETERS), `PORT ${port}\n`, durably);
-  for (const store of STORES) {
-    await new Store(storePath(home, store), 'write').close();
-    writeFileSync(join(storePath(home, store), 'doorbell'), '.');
-  }
-  // Written last: a folder that has it is a whole node.
-  const identity = { version: LAYOUT_VERSION, name, id: randomUUID() };
-  writeFileSync(join(home, 'node.json'), `${JSON.stringify(identity)}\n`, durably);
+  for (const store of STORES) await createStore(home, store).close();
+  writeIdentity(home, { name, id: randomUUID() });
+}
+
+export function createStore(home: string, name: StoreName): Store {
+  const store = new Store(storePath(home, name), 'write');
+  writeFileSync(join(storePath(home, name), 'doorbell'), '.');
+  return store;
+}
+
+/** Call it last: a folder that has an identity is a whole node. */
+export function writeIdentity(home: string, { name, id }: NodeIdentity): void {
+  for (const store of STORES) flushed(storePath(home, store), 'r');
+  for (const folder of [join(home, 'db'), home]) flushed(folder, 'r');
+  const json = `${JSON.stringify({ version: LAYOUT_VERSION, name, id })}\n`;
+  writeFileSync(join(home, 'node.json'), json, { flush: true });
+  flushed(home, 'r');
 }
 
 export function readIdentity(home: string): NodeIdentity {
@@ -62,16 +73,27 @@ export function readIdentity(home: string): NodeIdentity {
       remedy: `Check --home, or make one: nsk init --home ${home} --node NY`,
     });
   }
-  const { version, name, id } = parseObject(readFileSync(path, 'utf8'));
+  const identity = identityIn(parseObject(readFileSync(path, 'utf8')), home);
+  if (identity) return identity;
+  throw new Fault('damaged-node', `${path} is damaged`, { remedy: 'Restore it from a backup.' });
+}
+
+/** Throws if what `holder` has is of a newer layout. */
+export function identityIn(
+  { version, name, id }: Record<string, unknown>,
+  holder: string,
+): NodeIdentity | undefined {
   if (typeof version === 'number' && version > LAYOUT_VERSION) {
-    throw new Fault('newer-format', `${home} has node layout ${version}, from a newer Trailgate`, {
-      remedy: 'Upgrade Trailgate.',
-    });
+    throw new Fault(
+      'newer-format',
+      `${holder} has node layout ${version}, from a newer Trailgate`,
+      {
+        remedy: 'Upgrade Trailgate.',
+      },
+    );
   }
-  if (version !== LAYOUT_VERSION || typeof name !== 'string' || typeof id !== 'string') {
-    throw new Fault('damaged-node', `${path} is damaged`, { remedy: 'Restore it from a backup.' });
-  }
-  return { name: name as NodeName, id };
+  const isSound = version === LAYOUT_VERSION && typeof name === 'string' && typeof id === 'string';
+  return isSound ? { name: name as NodeName, id } : undefined;
 }
 
 export function readSecret(path: string): string {

@@ -7,11 +7,18 @@ export interface ProcessIdentity {
   readonly birth: string;
 }
 
+const ENDED = 'ended';
 const BOOT_ID = '/proc/sys/kernel/random/boot_id';
 const bootId = existsSync(BOOT_ID) ? readFileSync(BOOT_ID, 'latin1').trim() : undefined;
 
 export function identify(pid: number): ProcessIdentity {
-  return { pid, birth: birthOf(pid) ?? 'ended' };
+  return { pid, birth: birthOf(pid) ?? ENDED };
+}
+
+/** If `value` is the identity of a process, that of one which has ended. */
+export function asEnded(value: unknown): unknown {
+  const isProcess = value instanceof Object && 'pid' in value && 'birth' in value;
+  return isProcess ? { ...value, birth: ENDED } : value;
 }
 
 export const THIS_PROCESS = identify(process.pid);

@@ -1,4 +1,5 @@
 import type { Database } from 'lmdb';
+import type { Moment } from './table.ts';
 
 /** The small JSON values of a store, in named collections. */
 export class Documents {
@@ -6,6 +7,16 @@ export class Documents {
 
   collection<T>(name: string): Collection<T> {
     return new Collection(this.table as Database<T, string>, name);
+  }
+
+  /** Those of all collections, for a backup. */
+  everything(moment: Moment): Iterable<{ key: string; value: unknown }> {
+    return this.table.getRange(moment);
+  }
+
+  /** Puts back one that `everything` gave. Call it while writing. */
+  restore(key: string, value: unknown): void {
+    this.table.putSync(key, value);
   }
 
   /** The next value of a counter that starts at 1. Call it while writing. */

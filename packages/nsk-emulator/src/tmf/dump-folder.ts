@@ -1,17 +1,8 @@
-import {
-  closeSync,
-  fsyncSync,
-  mkdirSync,
-  openSync,
-  readdirSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
 import type { Block } from '@trailgate/trail-format';
+import { flushed } from '../flushed.ts';
 import { identify, isAlive } from '../processes.ts';
 import { AuditCopy } from './audit-copy.ts';
 import { auditFileName, type ClosedAuditFile } from './audit-logs.ts';
@@ -83,15 +74,5 @@ export class DumpFolder {
       const pid = DRAFT.exec(name)?.[1];
       if (pid && !isAlive(identify(Number(pid)))) rmSync(join(this.path, name), { force: true });
     }
-  }
-}
-
-function flushed(path: string, mode: 'r' | 'w', write?: (descriptor: number) => void): void {
-  const descriptor = openSync(path, mode);
-  try {
-    write?.(descriptor);
-    fsyncSync(descriptor);
-  } finally {
-    closeSync(descriptor);
   }
 }

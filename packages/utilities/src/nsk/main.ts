@@ -1,6 +1,7 @@
 import { HOME_OPTION, runProgram } from '@trailgate/runtime';
 import { applyCommand } from './commands/apply.ts';
 import { backoutCommand } from './commands/backout.ts';
+import { backupCommand, restoreCommand } from './commands/backup.ts';
 import { createCommand } from './commands/create.ts';
 import { ddlCommand } from './commands/ddl.ts';
 import { dumpCommand } from './commands/dump.ts';
@@ -21,6 +22,8 @@ const COMMANDS = [
   sqlciCommand,
   utilityCommands,
   backoutCommand,
+  backupCommand,
+  restoreCommand,
 ];
 
 await runProgram('nsk', async (commandLine) => {

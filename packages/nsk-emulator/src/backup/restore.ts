@@ -1,0 +1,177 @@
+import { closeSync, existsSync, fchmodSync, fsyncSync, futimesSync, mkdirSync } from 'node:fs';
+import { openSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { Fault } from '@trailgate/diagnostics';
+import { createStore, identityIn, STORES, writeIdentity } from '../node-folder.ts';
+import type { NodeIdentity, StoreName } from '../node-folder.ts';
+import { flushed } from '../flushed.ts';
+import { asEnded } from '../processes.ts';
+import type { Store } from '../storage/store.ts';
+import { damagedBackup, unpacked, type Entry } from './archive.ts';
+import type { FileAttributes } from './held-files.ts';
+
+/** LMDB's. */
+const MAX_KEY_BYTES = 1978;
+
+export interface BackupLabel extends NodeIdentity {
+  readonly takenAtMs: number;
+}
+
+/** Reads all of a backup, and throws unless it is whole. */
+export async function checkBackup(input: AsyncIterable<Buffer>): Promise<BackupLabel> {
+  return readBackup(input, () => undefined);
+}
+
+/** Makes the node that was backed up, in a folder that holds nothing. A failure leaves it so. */
+export async function restoreNode(
+  home: string,
+  input: AsyncIterable<Buffer>,
+): Promise<BackupLabel> {
+  if (existsSync(home) && readdirSync(home).length > 0) {
+    throw new Fault('folder-in-use', `${home} is not empty`, {
+      remedy: 'Name a new folder, or stop what runs there and move that one away.',
+    });
+  }
+  const firstMade = mkdirSync(home, { recursive: true });
+  const restoration = new Restoration(resolve(home));
+  try {
+    const label = await readBackup(input, (entries) => restoration.add(entries));
+    restoration.flush();
+    await restoration.close();
+    writeIdentity(home, label);
+    return label;
+  } catch (error) {
+    await restoration.close();
+    const made = firstMade ? [firstMade] : readdirSync(home).map((name) => join(home, name));
+    for (const path of made) rmSync(path, { recursive: true, force: true });
+    throw error;
+  }
+}
+
+async function readBackup(
+  input: AsyncIterable<Buffer>,
+  take: (entries: readonly Entry[]) => void,
+): Promise<BackupLabel> {
+  let label: BackupLabel | undefined;
+  const missing = new Set<string>(STORES);
+  for await (const entries of unpacked(input)) {
+    for (const { kind, key, value } of entries) {
+      if (kind === 'node') label = labelOf(value);
+      else if (!label) throw damagedBackup('it names no node');
+      if (kind === 'store' && !missing.delete(key.toString())) throw outOfPlace(kind);
+    }
+    take(entries);
+  }
+  if (!label || missing.size > 0) throw damagedBackup('it lacks one of the stores');
+  return label;
+}
+
+/** A node's folder, as it is being filled. */
+class Restoration {
+  private readonly stores: Store[] = [];
+  private readonly folders: Set<string>;
+  private file: (FileAttributes & { readonly descriptor: number }) | undefined;
+
+  constructor(private readonly home: string) {
+    this.folders = new Set([home]);
+  }
+
+  add(entries: readonly Entry[]): void {
+    const rows: Entry[] = [];
+    for (const entry of entries) {
+      const { kind, key, value } = entry;
+      if (kind === 'store') {
+        this.store(rows.splice(0));
+        this.stores.push(createStore(this.home, key.toString() as StoreName));
+      } else if (kind === 'folder') {
+        const path = this.placeOf(key);
+        mkdirSync(path, { mode: attributesOf(value).mode | 0o700 });
+        this.folders.add(path);
+      } else if (kind === 'file') {
+        this.finishFile();
+        this.file = {
+          ...attributesOf(value),
+          descriptor: openSync(this.placeOf(key), 'wx', 0o600),
+        };
+      } else if (kind === 'contents') {
+        if (!this.file) throw outOfPlace(kind);
+        writeFileSync(this.file.descriptor, value);
+      } else if (kind !== 'node') {
+        rows.push(entry);
+      }
+    }
+    this.store(rows);
+  }
+
+  flush(): void {
+    this.finishFile();
+    for (const folder of [...this.folders, dirname(this.home)]) flushed(folder, 'r');
+  }
+
+  async close(): Promise<void> {
+    if (this.file) closeSync(this.file.descriptor);
+    this.file = undefined;
+    for (const store of this.stores.splice(0)) await store.close();
+  }
+
+  private store(rows: readonly Entry[]): void {
+    if (rows.length === 0) return;
+    const store = this.stores.at(-1);
+    if (!store) throw outOfPlace('record');
+    store.write(() => {
+      for (const { kind, key, value } of rows) {
+        if (key.length === 0 || key.length > MAX_KEY_BYTES) throw outOfPlace('key');
+        if (kind === 'records' || kind === 'blocks' || kind === 'pending') {
+          store[kind].putSync(key, value);
+        } else {
+          // The processes that it names may still run, but they are those of the original.
+          store.documents.restore(key.toString(), parsed(value, asEnded));
+        }
+      }
+    });
+  }
+
+  private finishFile(): void {
+    if (!this.file) return;
+    const { descriptor, mode, modifiedAtMs } = this.file;
+    fchmodSync(descriptor, mode);
+    futimesSync(descriptor, modifiedAtMs / 1000, modifiedAtMs / 1000);
+    fsyncSync(descriptor);
+    closeSync(descriptor);
+    this.file = undefined;
+  }
+
+  /** It must lie in a folder that has been restored, so no name leads outside the node. */
+  private placeOf(key: Buffer): string {
+    const path = join(this.home, key.toString());
+    const isReserved = ['db', 'node.json'].some((name) => path === join(this.home, name));
+    if (this.folders.has(dirname(path)) && !isReserved && !key.includes(0)) return path;
+    throw damagedBackup(`${JSON.stringify(key.toString())} is no file of a node`);
+  }
+}
+
+function labelOf(json: Buffer): BackupLabel {
+  const fields: Record<string, unknown> = { ...(parsed(json) as object) };
+  const identity = identityIn(fields, 'this backup');
+  const { takenAtMs } = fields;
+  if (!identity || typeof takenAtMs !== 'number') throw damagedBackup('it names no node');
+  return { ...identity, takenAtMs };
+}
+
+function attributesOf(json: Buffer): FileAttributes {
+  const { mode, modifiedAtMs = 0 }: Record<string, unknown> = { ...(parsed(json) as object) };
+  if (typeof mode !== 'number' || typeof modifiedAtMs !== 'number') throw outOfPlace('file');
+  return { mode: mode & 0o777, modifiedAtMs };
+}
+
+function parsed(json: Buffer, revise = (value: unknown) => value): unknown {
+  try {
+    return JSON.parse(json.toString(), (_, value) => revise(value));
+  } catch {
+    throw damagedBackup('an entry is not JSON');
+  }
+}
+
+function outOfPlace(what: string): Fault {
+  return damagedBackup(`it holds a stray ${what}`);
+}
