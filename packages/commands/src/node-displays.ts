@@ -1,12 +1,11 @@
 // ENV and INFO FILES.
 import { dirname } from 'node:path';
-import { HOME_SUBVOLUME, matchesFile, withNode } from '@trailgate/layouts';
+import { DAY_MS, HOME_SUBVOLUME, matchesFile, withNode } from '@trailgate/layouts';
 import type { FileDefinition } from '@trailgate/nsk-emulator';
 import type { CommandOf } from '@trailgate/params';
 import { formatTable, globalsOf, programPath, VERSION } from '@trailgate/runtime';
 import type { Context, Outcome } from './context.ts';
 
-const DAY_MS = 86_400_000;
 const LAST_SYSTEM_CODE = 1000;
 
 export function showEnvironment({ node, dumps }: Context): Outcome {

@@ -1,9 +1,9 @@
 // TMFDUMPINFO, TMFTRAILINFO, and the commands that set how a session lists dumps.
+import { DAY_MS } from '@trailgate/layouts';
 import { auditFileName, auditPrefix, auditTrailName, MASTER } from '@trailgate/nsk-emulator';
 import { counted, formatTable, formatTime } from '@trailgate/runtime';
 import type { Context, Outcome } from './context.ts';
 
-const DAY_MS = 86_400_000;
 const MEGABYTE = 1024 * 1024;
 const IGNORED: Outcome = { lines: ['Dumps are ignored, as IGNORETMFDUMPS asks.'], data: [] };
 

@@ -8,6 +8,7 @@ export type * from './compiler/dictionary.ts';
 export { describeType, isNullable, sizeOfType, typeOf } from './storage/field-types.ts';
 export { describeRange } from './storage/temporal.ts';
 
+export { DAY_MS, HOUR_MS, JULIAN_1970_US, MINUTE_MS } from './values/clock.ts';
 export { DateTime, type DateTimeParts } from './values/datetime.ts';
 export { Decimal } from './values/decimal.ts';
 export {

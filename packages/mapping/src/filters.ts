@@ -61,7 +61,8 @@ export function compileFilters(
   return { insert: testsFor('insert'), update: testsFor('update'), delete: testsFor('delete') };
 }
 
-function judges({ on = [], ignore = [] }: Clause, op: Operation): boolean {
+/** Whether a FILTER's ON and IGNORE let it judge that operation. */
+export function judges({ on = [], ignore = [] }: Partial<Filter>, op: Operation): boolean {
   return (on.length === 0 || on.includes(op)) && !ignore.includes(op);
 }
 

@@ -59,8 +59,16 @@ export function tokenValue(
   return undefined;
 }
 
-/** The names of a change's tokens, each once. */
-export function tokenNames(tokens: Buffer): Buffer[] {
+/** The user tokens of a change, by name. */
+export function tokensOf(tokens: Buffer): [name: string, value: string | null][] {
+  return tokenNames(tokens).map((name) => {
+    const value = tokenValue(tokens, name);
+    return [bytesToText(name), typeof value === 'string' ? value : null];
+  });
+}
+
+/** Each once. */
+function tokenNames(tokens: Buffer): Buffer[] {
   const names: Buffer[] = [];
   for (let at = 0; skip(tokens, at) <= tokens.length; at = skip(tokens, skip(tokens, at))) {
     const name = tokens.subarray(at + LENGTH_BYTES, skip(tokens, at));

@@ -23,7 +23,6 @@ export interface UniqueIndex {
   readonly name: string;
   readonly columns: readonly string[];
   readonly isPrimary: boolean;
-  readonly isReplicaIdentity: boolean;
 }
 
 export interface ListedTable {
@@ -32,7 +31,6 @@ export interface ListedTable {
   readonly schema: string;
   readonly table: string;
   readonly kind: 'table' | 'partitioned' | 'view' | 'foreign';
-  readonly isPartition: boolean;
   /** Otherwise it is UNLOGGED, and its changes cannot be captured. */
   readonly isLogged: boolean;
   readonly replicaIdentity: 'default' | 'nothing' | 'full' | 'index';
@@ -51,7 +49,7 @@ const LISTED = `
   c.oid::int8, n.nspname AS schema, c.relname AS table,
   CASE c.relkind WHEN 'r' THEN 'table' WHEN 'p' THEN 'partitioned' WHEN 'v' THEN 'view'
     ELSE 'foreign' END AS kind,
-  c.relispartition AS "isPartition", c.relpersistence = 'p' AS "isLogged",
+  c.relpersistence = 'p' AS "isLogged",
   CASE c.relreplident WHEN 'd' THEN 'default' WHEN 'n' THEN 'nothing' WHEN 'f' THEN 'full'
     ELSE 'index' END AS "replicaIdentity"`;
 
@@ -73,7 +71,7 @@ const COLUMNS = `
   ORDER BY a.attnum`;
 
 const UNIQUE_INDEXES = `
-  SELECT x.relname AS name, i.indisprimary AS "isPrimary", i.indisreplident AS "isReplicaIdentity",
+  SELECT x.relname AS name, i.indisprimary AS "isPrimary",
     ARRAY(SELECT a.attname FROM unnest(i.indkey) WITH ORDINALITY k (attnum, n)
       JOIN pg_attribute a ON a.attrelid = c.oid AND a.attnum = k.attnum
       WHERE k.n <= i.indnkeyatts ORDER BY k.n) AS columns

@@ -66,7 +66,7 @@ export class AppendedFile {
   flush(): number | undefined {
     if (!this.open) return undefined;
     fsyncSync(this.open.descriptor);
-    if (this.open.startBytes === 0) flushFolder(dirname(this.path));
+    if (this.open.startBytes === 0) flushPath(dirname(this.path));
     return this.sizeBytes;
   }
 
@@ -90,12 +90,12 @@ export class AppendedFile {
 function makeFolder(path: string): void {
   const first = mkdirSync(path, { recursive: true });
   for (let made = path; first && made.length >= first.length; made = dirname(made)) {
-    flushFolder(dirname(made));
+    flushPath(dirname(made));
   }
 }
 
-/** Makes the names in a folder durable. */
-export function flushFolder(path: string): void {
+/** Makes a file's bytes durable, or the names in a folder. */
+export function flushPath(path: string): void {
   const descriptor = openSync(path, 'r');
   try {
     fsyncSync(descriptor);

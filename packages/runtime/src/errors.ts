@@ -8,6 +8,9 @@ export function describeError(error: unknown): string {
   return `internal error: ${withoutUrlPasswords(text)}`;
 }
 
+/** The codes of the faults that say another node is out of reach for now. */
+export const LINK_FAULTS: readonly string[] = ['link-down', 'no-collector'];
+
 const HOST_PROBLEMS: Record<string, [problem: string, remedy: string]> = {
   ENOENT: ['there is no such file or folder', 'Check the name.'],
   ENOTDIR: ['part of this path is not a folder', 'Check the name.'],

@@ -1,4 +1,6 @@
-import type { StatementOf } from '@trailgate/params';
+import type { Node } from '@trailgate/nsk-emulator';
+import type { Statement, StatementOf } from '@trailgate/params';
+import { globalsOf } from './globals.ts';
 
 const WEEKDAYS = ['SUNDAY', 'MONDAY', 'TUESDAY', 'WEDNESDAY', 'THURSDAY', 'FRIDAY', 'SATURDAY'];
 
@@ -30,4 +32,25 @@ export class Schedule {
       if (moment > now && (!ON || ON.value === WEEKDAYS[moment.getDay()])) return moment.getTime();
     }
   }
+}
+
+/** Whether any is due. Those that are go on to their next time. */
+export function comesDue(schedules: readonly Schedule[]): boolean {
+  const due = schedules.filter(({ isDue }) => isDue);
+  for (const schedule of due) schedule.advance();
+  return due.length > 0;
+}
+
+/** A group's REPORTROLLOVERs, or if it has none those of GLOBALS. */
+export function reportRollovers(
+  node: Node,
+  statements: readonly Statement[],
+  nowMs: () => number,
+): Schedule[] {
+  const schedulesIn = (given: readonly Statement[]): Schedule[] =>
+    given.flatMap((each) =>
+      each.name === 'REPORTROLLOVER' ? new Schedule(each.options, nowMs) : [],
+    );
+  const own = schedulesIn(statements);
+  return own.length > 0 ? own : schedulesIn(globalsOf(node).statements);
 }

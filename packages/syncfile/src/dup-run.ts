@@ -11,14 +11,12 @@ import {
   type FilePattern,
 } from '@trailgate/layouts';
 import { FileError } from '@trailgate/nsk-emulator';
-import { asFault, counted, EVENT, type DupOutcome } from '@trailgate/runtime';
+import { asFault, counted, EVENT, LINK_FAULTS, type DupOutcome } from '@trailgate/runtime';
 import { copyFile, runTacl, type Disks } from '@trailgate/tacl';
 import type { Context } from './context.ts';
 import { exclusionOf, type Listed } from './exclusions.ts';
 import type { Dup } from './settings.ts';
 
-/** The faults by which a whole node is lost, and not one file. */
-const LINK_FAULTS = ['link-down', 'no-collector'];
 /** Stands for the source's time while a first copy is under way. */
 const UNKNOWN_MS = -1;
 

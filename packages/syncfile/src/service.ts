@@ -1,12 +1,13 @@
-import { parseCommand, type Statement } from '@trailgate/params';
+import { parseCommand } from '@trailgate/params';
 import {
-  globalsOf,
+  comesDue,
   LOOPBACK,
   parameterHost,
-  Schedule,
+  reportRollovers,
   syncfileMemory,
   type CompanionContext,
   type Handlers,
+  type Schedule,
   type Service,
 } from '@trailgate/runtime';
 import { Breakdowns } from './breakdowns.ts';
@@ -30,12 +31,7 @@ export class SyncfileService implements Service {
     const homeTerminal = statements.findLast((each) => each.name === 'HOMETERMMESSAGES');
     if (homeTerminal) journal.tellsHomeTerminal = homeTerminal.on;
 
-    const rolloversIn = (given: readonly Statement[]): Schedule[] =>
-      given.flatMap((each) =>
-        each.name === 'REPORTROLLOVER' ? new Schedule(each.options, nowMs) : [],
-      );
-    const own = rolloversIn(statements);
-    this.rollovers = own.length > 0 ? own : rolloversIn(globalsOf(node).statements);
+    this.rollovers = reportRollovers(node, statements, nowMs);
     this.syncfile = new Syncfile({
       ...context,
       settings,
@@ -65,9 +61,7 @@ export class SyncfileService implements Service {
   }
 
   rollReportIfDue(): void {
-    if (!this.rollovers.some(({ isDue }) => isDue)) return;
-    for (const schedule of this.rollovers) schedule.advance();
-    this.context.journal.rollReportIfAble();
+    if (comesDue(this.rollovers)) this.context.journal.rollReportIfAble();
   }
 
   /** @param text what followed SEND SYNCFILE and the group's name */

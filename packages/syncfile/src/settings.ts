@@ -1,5 +1,5 @@
 import { didYouMean, Fault, FaultList, type Place } from '@trailgate/diagnostics';
-import type { FilePattern } from '@trailgate/layouts';
+import { MINUTE_MS, type FilePattern } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { Statement, StatementOf } from '@trailgate/params';
 import { BAD_PARAMETER_EVENT, routeTo, type CompanionContext } from '@trailgate/runtime';
@@ -26,7 +26,6 @@ export interface Settings {
 }
 
 const USUAL_FUP_OPTIONS = 'PURGE, SAVEALL';
-const MINUTE_MS = 60_000;
 
 /**
  * The DUP entries, and all that is wrong with them and their events.

@@ -1,7 +1,7 @@
 // What an entry's parameters keep a comparison from knowing.
 import { hasWildcard } from '@trailgate/layouts';
-import { callsUserExit } from '@trailgate/mapping';
-import type { Filter, Operation } from '@trailgate/params';
+import { callsUserExit, judges } from '@trailgate/mapping';
+import type { Operation } from '@trailgate/params';
 import { makesHistory } from '@trailgate/replicat';
 import type { Stage } from './feeders.ts';
 import { describe, type Path } from './path.ts';
@@ -55,8 +55,4 @@ export function outlivesCollision({ entry }: Stage, op: Operation): boolean {
   const { HANDLECOLLISIONS, OVERRIDEDUPS, INSERTMISSINGUPDATES } = entry.settings;
   const mends = { insert: OVERRIDEDUPS, update: INSERTMISSINGUPDATES, delete: false };
   return HANDLECOLLISIONS || entry.options.HANDLECOLLISIONS !== undefined || mends[op];
-}
-
-function judges({ on = [], ignore = [] }: Partial<Filter>, op: Operation): boolean {
-  return (on.length === 0 || on.includes(op)) && !ignore.includes(op);
 }

@@ -1,10 +1,9 @@
 import { Fault } from '@trailgate/diagnostics';
 import { nodeOf } from '@trailgate/layouts';
 import type { StatementOf } from '@trailgate/params';
-import { asFault, EVENT } from '@trailgate/runtime';
+import { asFault, EVENT, LINK_FAULTS } from '@trailgate/runtime';
 import type { Context } from '../context.ts';
 
-const LINK_FAULTS = ['link-down', 'no-collector'];
 const DATABASE_FAULTS = ['postgres-unreachable', 'slot-in-use'];
 /** The faults that pass: a database, link, Collector or Manager that went away, a full disk or a full trail. */
 const PASSING_FAULTS = [

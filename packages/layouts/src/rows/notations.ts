@@ -6,9 +6,9 @@ import { floatStorage } from '../storage/float.ts';
 import { doesNotFit, quote, trimmedText } from '../storage/storage.ts';
 import { DateTime } from '../values/datetime.ts';
 import { Decimal } from '../values/decimal.ts';
-import { formatValue, type FieldInput, type FieldValue } from '../values/field-value.ts';
+import { bytesOf, type FieldInput, type FieldValue } from '../values/field-value.ts';
 import { Interval } from '../values/interval.ts';
-import { SPACE, textToBytes } from '../values/text.ts';
+import { SPACE } from '../values/text.ts';
 
 export interface Notation {
   /** Nothing if the text is no value of the type. */
@@ -138,10 +138,6 @@ function momentNotation(type: UnboundedType): Notation {
       return spelling.replace(/\.0*$|(\.\d*?)0+$/, '$1') + zone;
     },
   };
-}
-
-function bytesOf(value: FieldInput): Buffer {
-  return Buffer.isBuffer(value) ? value : textToBytes(formatValue(value));
 }
 
 /** Programs in C pad their text with NULs, and may leave spaces among them. */

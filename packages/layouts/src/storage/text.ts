@@ -1,6 +1,6 @@
 import { LENGTH_WORD_BYTES } from '../layout.ts';
-import { formatValue, type FieldInput } from '../values/field-value.ts';
-import { endOfText, SPACE, startOfText, textToBytes } from '../values/text.ts';
+import { bytesOf } from '../values/field-value.ts';
+import { endOfText, SPACE, startOfText } from '../values/text.ts';
 import { doesNotFit, type Storage } from './storage.ts';
 
 /** Up to this length, a loop copies bytes sooner than a call into the runtime does. */
@@ -26,7 +26,7 @@ export function textStorage(sizeBytes: number, justified = false): Storage {
           record[at + index] = value.charCodeAt(index);
         return pad(record, at + value.length, sizeBytes - value.length);
       }
-      const bytes = toBytes(value);
+      const bytes = bytesOf(value);
       const start = justified ? startOfText(bytes, 0, bytes.length) : 0;
       const end = justified ? bytes.length : endOfText(bytes, 0, bytes.length);
       const padding = sizeBytes - (end - start);
@@ -49,17 +49,13 @@ export function varcharStorage(sizeBytes: number): Storage {
     },
 
     write(record, at, value) {
-      const bytes = toBytes(value);
+      const bytes = bytesOf(value);
       if (bytes.length > roomBytes) throw tooLong(bytes, roomBytes);
       copy(bytes, 0, bytes.length, record, at + LENGTH_WORD_BYTES);
       pad(record, at + LENGTH_WORD_BYTES + bytes.length, roomBytes - bytes.length);
       record.writeUInt16BE(bytes.length, at);
     },
   };
-}
-
-function toBytes(value: FieldInput): Buffer {
-  return Buffer.isBuffer(value) ? value : textToBytes(formatValue(value));
 }
 
 function tooLong(bytes: Buffer, roomBytes: number): Error {

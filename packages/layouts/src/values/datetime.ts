@@ -65,6 +65,16 @@ export class DateTime {
     return DateTime.of(parts);
   }
 
+  /** Below zero if this is the earlier. A unit that one lacks counts as zero. */
+  compare({ parts: other }: DateTime): number {
+    const { parts } = this;
+    for (const unit of TIME_UNITS) {
+      const difference = (parts[unit] ?? 0) - (other[unit] ?? 0);
+      if (difference !== 0) return difference;
+    }
+    return Number(`0.${parts.fraction ?? 0}`) - Number(`0.${other.fraction ?? 0}`);
+  }
+
   /**
    * The same moment in exactly the units of `range`, or nothing if they cannot say it.
    * A date is taken to be at midnight.

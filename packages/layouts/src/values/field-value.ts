@@ -1,7 +1,7 @@
 import type { DateTime } from './datetime.ts';
 import type { Decimal } from './decimal.ts';
 import type { Interval } from './interval.ts';
-import { bytesToText } from './text.ts';
+import { bytesToText, textToBytes } from './text.ts';
 
 /** A `Buffer` is text or a group's bytes, and a `number` is always a float. */
 export type FieldValue = Decimal | Buffer | number | DateTime | Interval;
@@ -26,4 +26,9 @@ export function formatValue(value: FieldInput): string {
   if (typeof value === 'string') return value;
   if (Buffer.isBuffer(value)) return bytesToText(value);
   return Object.is(value, -0) ? '-0' : value.toString();
+}
+
+/** A value as a text field holds it. */
+export function bytesOf(value: FieldInput): Buffer {
+  return Buffer.isBuffer(value) ? value : textToBytes(formatValue(value));
 }

@@ -1,7 +1,8 @@
 // The words that the formats of @DATE are made of.
 import { Fault } from '@trailgate/diagnostics';
+import { DAY_MS, JULIAN_1970_US } from '@trailgate/layouts';
 import { badMap } from '../faults.ts';
-import { DAY_MS, JULIAN_1970_US, localDate, type Moment } from './moment.ts';
+import { localDate, type Moment } from './moment.ts';
 
 export type Part =
   | 'century'

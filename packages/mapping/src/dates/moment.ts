@@ -1,9 +1,5 @@
-import { Decimal } from '@trailgate/layouts';
+import { Decimal, JULIAN_1970_US } from '@trailgate/layouts';
 import type { Clock } from '../context.ts';
-
-export const DAY_MS = 86_400_000;
-/** Julian timestamps count from noon on 1 January 4713 BC. This is that of 1970. */
-export const JULIAN_1970_US = 210_866_760_000_000_000n;
 
 /** A reading of the local calendar and clock. */
 export interface Moment {

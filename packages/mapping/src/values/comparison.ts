@@ -1,4 +1,4 @@
-import { DateTime, Interval, TIME_UNITS } from '@trailgate/layouts';
+import { DateTime, Interval } from '@trailgate/layouts';
 import { compareTexts, trimRight } from './characters.ts';
 import { compareNumbers } from './exact.ts';
 import {
@@ -19,7 +19,7 @@ export function compare(a: Present, b: Present): number | Absent {
   if (a instanceof Interval) return compareInterval(a, b);
   if (b instanceof Interval) return reversed(compareInterval(b, a));
   if (isDate(a) || isDate(b) || (a instanceof DateTime && b instanceof DateTime))
-    return compareAs(asDateTime, compareDates, a, b);
+    return compareAs(asDateTime, (x, y) => x.compare(y), a, b);
   return compareAs(asText, compareTexts, a, b);
 }
 
@@ -55,12 +55,4 @@ function reversed(order: number | Absent): number | Absent {
 
 function isDate(value: Present): boolean {
   return value instanceof DateTime && value.parts.year !== undefined;
-}
-
-function compareDates({ parts: a }: DateTime, { parts: b }: DateTime): number {
-  for (const unit of TIME_UNITS) {
-    const difference = (a[unit] ?? 0) - (b[unit] ?? 0);
-    if (difference !== 0) return difference;
-  }
-  return Number(`0.${a.fraction ?? 0}`) - Number(`0.${b.fraction ?? 0}`);
 }

@@ -1,3 +1,4 @@
+import { JULIAN_1970_US } from '@trailgate/layouts';
 import type { Collection, Documents } from '../storage/documents.ts';
 import type { FileDefinition } from './file-definition.ts';
 import { FileError } from './file-error.ts';
@@ -5,9 +6,6 @@ import type { PendingChanges } from './pending-changes.ts';
 import { decodeSyskey, encodeSyskey, keyWithin, MAX_SYSKEY } from './record-keys.ts';
 import type { RecordView } from './record-views.ts';
 import { spanOf } from './scan.ts';
-
-/** 1970 as a Julian timestamp, which counts microseconds from 4713 BC. */
-const UNIX_EPOCH_JULIAN_US = 210_866_760_000_000_000n;
 
 export interface StoredAllocation extends Readonly<Omit<Allocation, 'nextSyskey'>> {
   readonly nextSyskey: string;
@@ -50,7 +48,7 @@ export class Allocations {
     if (nextSyskey > MAX_SYSKEY) throw new FileError(45, file.name, 'Its last SYSKEY is taken.');
     const isNumbered = file.type === 'entry-sequenced' || file.type === 'relative';
     if (isNumbered) return encodeSyskey(nextSyskey);
-    const now = UNIX_EPOCH_JULIAN_US + BigInt(Date.now()) * 1000n;
+    const now = JULIAN_1970_US + BigInt(Date.now()) * 1000n;
     return encodeSyskey(now > nextSyskey ? now : nextSyskey);
   }
 

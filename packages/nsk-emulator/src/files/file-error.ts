@@ -51,8 +51,4 @@ export class RecordLocked extends FileError {
   ) {
     super(73, subject, `Transaction ${lock.transactionId} of process ${lock.pid} holds it.`);
   }
-
-  get holderPid(): number {
-    return this.lock.pid;
-  }
 }

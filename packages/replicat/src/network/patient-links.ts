@@ -1,6 +1,6 @@
 import { Fault } from '@trailgate/diagnostics';
 import type { StatementOf } from '@trailgate/params';
-import { Branches, EVENT, type GroupContext } from '@trailgate/runtime';
+import { Branches, EVENT, LINK_FAULTS, type GroupContext } from '@trailgate/runtime';
 
 const DEFAULTS = { retries: 3, delayMs: 5000 };
 
@@ -59,5 +59,5 @@ export class PatientLinks extends Branches {
 }
 
 export function isLoss({ code }: Fault): boolean {
-  return code === 'link-down' || code === 'no-collector';
+  return LINK_FAULTS.includes(code);
 }

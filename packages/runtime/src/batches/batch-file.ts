@@ -13,7 +13,7 @@ import {
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
-import { flushFolder } from '../appended-file.ts';
+import { flushPath } from '../appended-file.ts';
 import type { BatchPiece } from '../link/batch-messages.ts';
 import { sizeAt } from '../output-files/file-series.ts';
 
@@ -75,7 +75,7 @@ export class BatchFile {
     } finally {
       closeSync(descriptor);
     }
-    if (isNew) flushFolder(dirname(this.path));
+    if (isNew) flushPath(dirname(this.path));
     return sizeBytes;
   }
 }

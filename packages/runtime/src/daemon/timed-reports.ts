@@ -1,6 +1,5 @@
 import type { Statement } from '@trailgate/params';
-import { globalsOf } from '../globals.ts';
-import { Schedule } from '../schedule.ts';
+import { comesDue, reportRollovers, Schedule } from '../schedule.ts';
 import type { GroupContext, Kind } from './group-context.ts';
 
 const SINCE_THE_LAST = { period: 'REPORT', resets: false, files: undefined } as const;
@@ -15,22 +14,11 @@ export function timedReports(context: GroupContext<Kind>): () => void {
     const at = AT && AT.value !== 'END' ? { ...AT, value: AT.value } : undefined;
     return (at ?? ON) ? [new Schedule({ AT: at, ON }, nowMs)] : [];
   });
-  const rolloversIn = (given: readonly Statement[]): Schedule[] =>
-    given.flatMap((each) =>
-      each.name === 'REPORTROLLOVER' ? new Schedule(each.options, nowMs) : [],
-    );
-  const own = rolloversIn(statements);
-  const rollovers = own.length > 0 ? own : rolloversIn(globalsOf(node).statements);
+  const rollovers = reportRollovers(node, statements, nowMs);
 
   return () => {
     // The counts first, so that those of a day stand in that day's report.
     if (comesDue(reports)) journal.print(['', ...statistics.report(SINCE_THE_LAST), '']);
     if (comesDue(rollovers) && !group.isOneTime) journal.rollReportIfAble();
   };
-}
-
-function comesDue(schedules: readonly Schedule[]): boolean {
-  const due = schedules.filter(({ isDue }) => isDue);
-  for (const schedule of due) schedule.advance();
-  return due.length > 0;
 }

@@ -1,5 +1,6 @@
 // The objects that an exit is called with. Their functions are bound, so that it can destructure them.
-import { JULIAN_1970_US, tokenValue, type SourceChange } from '@trailgate/mapping';
+import { JULIAN_1970_US } from '@trailgate/layouts';
+import { tokenValue, type SourceChange } from '@trailgate/mapping';
 import type { Operation } from '@trailgate/trail-format';
 import type * as api from './api.ts';
 import { changeable, draftOf, type Draft, type Side } from './draft.ts';

@@ -1,6 +1,7 @@
 import { Fault } from '@trailgate/diagnostics';
 import type { NodeName } from '@trailgate/layouts';
 import type { NetworkEntry, Node } from '@trailgate/nsk-emulator';
+import { LINK_FAULTS } from '../errors.ts';
 import { connectCollector } from '../link/collectors.ts';
 import { reachableHost } from '../link/hosts.ts';
 import type { Link } from '../link/link.ts';
@@ -22,7 +23,7 @@ export class Branches {
       return await (await link).request(type, body);
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
-      if (error.code === 'link-down' || error.code === 'no-collector') this.links.delete(name);
+      if (LINK_FAULTS.includes(error.code)) this.links.delete(name);
       throw new Fault(error.code, `${name}: ${error.problem}`, error.details);
     }
   }

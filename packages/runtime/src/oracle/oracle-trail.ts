@@ -9,12 +9,12 @@ import {
   type OracleHeader,
   type OracleTables,
 } from '@trailgate/trail-format';
+import { EVENT } from '../daemon/journal.ts';
 import { sizeAt } from '../output-files/file-series.ts';
 import { HostFile } from './host-file.ts';
 import { checkAfter, RecordReader, type Named } from './record-reader.ts';
 import type { TrailFolder } from './trail-folder.ts';
 
-const MISSING_FILE_EVENT = 112;
 const FILES_KEPT = 4;
 
 export interface OracleReading {
@@ -165,6 +165,6 @@ export class OracleTrail {
 
   private gap(at: LogAddress, problem: string, remedy: string): Fault {
     const place = this.folder.describe(at);
-    return new Fault('log-gap', problem, { place, event: MISSING_FILE_EVENT, remedy });
+    return new Fault('log-gap', problem, { place, event: EVENT.trailDamaged, remedy });
   }
 }

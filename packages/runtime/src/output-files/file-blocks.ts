@@ -16,13 +16,13 @@ import {
   type LogAddress,
   type LogPosition,
 } from '@trailgate/trail-format';
+import { EVENT } from '../daemon/journal.ts';
 import type { TrailBlocks } from '../trail/trail-reader.ts';
 import { ledgerOf, type Extent, type FileLedger } from './extent.ts';
 import { FileSeries, sizeAt } from './file-series.ts';
 import { promised } from './file-writer.ts';
 
 const RUN_BYTES = 1024 * 1024;
-const MISSING_FILE_EVENT = 112;
 
 /**
  * The blocks of an EXTFILE or RMTFILE, or of the numbered files that start with its name. Of one that
@@ -74,7 +74,7 @@ class FileBlocks {
     this.ledger = own.read() ? own : ledgerOf(node, path.replace(/\d{6}$/, ''), name);
     if (this.series.shown().length === 0) {
       throw new Fault('no-file', `${name} does not exist`, {
-        event: MISSING_FILE_EVENT,
+        event: EVENT.trailDamaged,
         remedy: 'Check the name, and that the Extract which writes it has run.',
       });
     }
@@ -198,7 +198,7 @@ class FileBlocks {
   private gap(address: LogAddress): Fault {
     return new Fault('log-gap', 'the data from here on is missing: it was moved or replaced', {
       place: this.describe(address),
-      event: MISSING_FILE_EVENT,
+      event: EVENT.trailDamaged,
       remedy: 'Put the file back, or have Extract write it again.',
     });
   }

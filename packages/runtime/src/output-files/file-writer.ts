@@ -1,11 +1,9 @@
 import type { Claim, Node } from '@trailgate/nsk-emulator';
 import { askOrClose } from '../link/collectors.ts';
 import type { Link } from '../link/link.ts';
+import { slicesOf } from '../link/parts.ts';
 import { OutputFile } from './output-file.ts';
 import type { FileAppend, FileSpecification, FileState } from './terms.ts';
-
-/** Well within a frame. */
-const LARGEST_PART_BYTES = 8 * 1024 * 1024;
 
 /** The right to add to one ordinary file, or series of them, wherever it is kept. */
 export interface FileWriter {
@@ -47,14 +45,12 @@ export function remoteFileWriter(
       state: await askOrClose(link, signal, opening),
       lost: link.lost,
       async append({ parts, ...append }) {
-        const replies = [];
-        for (const { seqno, rba, bytes } of parts) {
-          // An empty part starts a file.
-          for (let at = 0; at === 0 || at < bytes.length; at += LARGEST_PART_BYTES) {
-            const slice = bytes.subarray(at, at + LARGEST_PART_BYTES);
-            replies.push(link.request('file-part', { seqno, rba: rba + at, bytes: slice }));
-          }
-        }
+        // An empty part starts a file.
+        const replies = parts.flatMap(({ seqno, rba, bytes: whole }) =>
+          slicesOf(whole).map(({ at, bytes }) =>
+            link.request('file-part', { seqno, rba: rba + at, bytes }),
+          ),
+        );
         await Promise.all([...replies, link.request('append-file', append)]);
       },
       finish: async () => void (await link.request('finish-file', {})),

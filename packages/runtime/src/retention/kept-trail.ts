@@ -5,8 +5,6 @@ import type { LogPosition } from '@trailgate/trail-format';
 import { EVENT, type Journal } from '../daemon/journal.ts';
 import { TrailReaders } from '../trail/trail-readers.ts';
 
-const PURGE_EVENT = 226;
-
 /** What a trail's writer asks of the node that keeps it. */
 export type TrailTerms = TrailStorage['attributes'] & { readonly maxFiles?: number | undefined };
 
@@ -71,7 +69,7 @@ export class KeptTrail {
 
   private purgeBefore(seqno: number): void {
     for (const purged of this.storage.purgeBefore(seqno)) {
-      this.journal.info(PURGE_EVENT, `Purged ${this.fileName(purged)}.`);
+      this.journal.info(EVENT.trailPurged, `Purged ${this.fileName(purged)}.`);
     }
   }
 

@@ -2,10 +2,9 @@ import { Fault } from '@trailgate/diagnostics';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { Statement, StatementOf } from '@trailgate/params';
 import { decryptBlock, type Block } from '@trailgate/trail-format';
+import { EVENT } from '../daemon/journal.ts';
 import { keysOf, namedKey } from '../link/enckeys.ts';
 import type { TrailBlocks } from './trail-reader.ts';
-
-const TRAIL_FILE_EVENT = 112;
 
 /** The key that an ENCRYPTTRAIL or DECRYPTTRAIL names, or else the node's secret. */
 export function trailKey(
@@ -73,5 +72,5 @@ function unopened(hasKey: boolean, place: string): Fault {
         'the records here are encrypted',
         "Add DECRYPTTRAIL to the parameters, with the KEYNAME of the writer's ENCRYPTTRAIL if it has one.",
       ];
-  return new Fault('encrypted', problem, { place, remedy, event: TRAIL_FILE_EVENT });
+  return new Fault('encrypted', problem, { place, remedy, event: EVENT.trailDamaged });
 }

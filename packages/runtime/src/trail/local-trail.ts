@@ -1,11 +1,7 @@
 import type { TrailStorage } from '@trailgate/nsk-emulator';
+import { promised } from '../output-files/file-writer.ts';
 import type { TrailBlocks } from './trail-reader.ts';
 import type { OpenTrailWriter } from './trail-writer.ts';
-
-/** Calls `work` at once, and gives its result or its failure as a promise. */
-function promised<T>(work: () => T): Promise<T> {
-  return new Promise((resolve) => resolve(work()));
-}
 
 export function localTrailWriter(storage: Pick<TrailStorage, 'claim' | 'append'>): OpenTrailWriter {
   return (claim) =>

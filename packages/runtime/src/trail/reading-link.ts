@@ -2,11 +2,12 @@ import { setTimeout } from 'node:timers/promises';
 import { Fault } from '@trailgate/diagnostics';
 import { EVENT } from '../daemon/journal.ts';
 import type { Life } from '../daemon/life-cycle.ts';
+import { LINK_FAULTS } from '../errors.ts';
 import { askOrClose } from '../link/collectors.ts';
 import type { Link } from '../link/link.ts';
 import type { MessageType, Reply, Request } from '../link/messages.ts';
 
-const PASSING_FAULTS = ['link-down', 'no-collector', 'storage', 'stopped'];
+const PASSING_FAULTS = [...LINK_FAULTS, 'storage', 'stopped'];
 const RETRY_DELAYS_MS = [0, 20, 50, 100, 200, 400];
 const LONGEST_RETRY_DELAY_MS = 800;
 

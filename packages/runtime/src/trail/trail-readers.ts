@@ -8,13 +8,12 @@ import {
 } from '@trailgate/nsk-emulator';
 import { parseParameters } from '@trailgate/params';
 import { LOG_START } from '@trailgate/trail-format';
-import type { Journal } from '../daemon/journal.ts';
+import { EVENT, type Journal } from '../daemon/journal.ts';
 import { parameterHost } from '../parameter-files.ts';
 import { Groups, titleOf, trailOf, type Group } from '../registry/groups.ts';
 import { RemoteCheckpoints, speaksFor, type TrailNeed } from '../retention/remote-checkpoints.ts';
 import { readTextFile } from '../text-files.ts';
 
-const PURGE_EVENT = 226;
 /** Without a remote checkpoint, this node never learns that a group of another was deleted. */
 const HOLD_MS = 7 * 24 * 3600 * 1000;
 
@@ -78,7 +77,7 @@ export class TrailReaders {
     const others = this.needsOf(trail).filter(({ reader }) => reader !== done.reader);
     const first = this.firstOf(trail, [done, ...others]);
     for (const seqno of this.node.trail(trail).purgeBefore(first)) {
-      journal.info(PURGE_EVENT, `Purged ${trailFileName(trail, seqno)}.`);
+      journal.info(EVENT.trailPurged, `Purged ${trailFileName(trail, seqno)}.`);
     }
   }
 

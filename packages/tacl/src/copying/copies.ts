@@ -3,7 +3,6 @@ import { randomUUID } from 'node:crypto';
 import {
   closeSync,
   constants,
-  fsyncSync,
   mkdirSync,
   openSync,
   readdirSync,
@@ -13,7 +12,6 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
 import { parseFileName, type FileName } from '@trailgate/layouts';
 import {
   FileError,
@@ -22,9 +20,10 @@ import {
   type FileAttributes,
   type Node,
 } from '@trailgate/nsk-emulator';
-import { crashPoint, type Request } from '@trailgate/runtime';
-import { findFile, getFile, notSql, requireFree, type DiskFile } from '../disk-files.ts';
+import { crashPoint, flushPath, type Request } from '@trailgate/runtime';
+import type { DiskFile } from '../disk-files.ts';
 import { attributesOf, type Part } from './originals.ts';
+import { replaceable, structured } from './replacing.ts';
 
 type Order = Omit<Request<'begin-copy'>, 'name'> & { readonly name: FileName };
 type Attributes = NonNullable<Order['attributes']>;
@@ -47,22 +46,10 @@ export function beginCopy(node: Node, order: Order): Copy {
   return structuredCopy(node, order, { ...attributes, security: 'NNNN', ...kept, ...security });
 }
 
-/** What has the target's name, provided that it may be replaced. */
 function replaced(node: Node, { name, ifExists, attributes }: Order): DiskFile | undefined {
-  if (ifExists === 'NEW') requireFree(node, name, 'Give PURGE to replace it.');
-  const old = ifExists === 'OLD' ? getFile(node, name, 'Leave out OLD.') : findFile(node, name);
-  if (old) notSql(old);
-  if (!old || ifExists !== 'OLD') return old;
-  const structured = old.type === 'text' ? undefined : old;
-  if (!isDeepStrictEqual(shapeOf(structured), shapeOf(attributes))) {
-    throw new FileError(2, name, 'Its type or key is not that of the source. Give PURGE.');
-  }
-  if (structured?.audited) throw new FileError(2, name, 'It is audited, and no copy is.');
-  return old;
-}
-
-function shapeOf(file: Pick<Attributes, 'type' | 'key'> | undefined): unknown[] {
-  return [file?.type, file?.key?.offset, file?.key?.sizeBytes];
+  const old = replaceable(node, name, ifExists, attributes);
+  if (ifExists !== 'OLD' || !structured(old)?.audited) return old;
+  throw new FileError(2, name, 'It is audited, and no copy is.');
 }
 
 function structuredCopy(node: Node, order: Order, attributes: Attributes): Copy {
@@ -107,11 +94,11 @@ function textCopy(node: Node, order: Order): Copy {
     write: ({ records }) => extend(draft, records),
     finish(modifiedAtMs) {
       if (modifiedAtMs !== undefined) utimesSync(draft, new Date(), modifiedAtMs / 1000);
-      flush(draft);
+      flushPath(draft);
       const putInPlace = (): void => {
         crashPoint('copy-before-replace');
         renameSync(draft, path);
-        flush(folder);
+        flushPath(folder);
       };
       const old = replaced(node, order);
       if (!old || old.type === 'text') return putInPlace();
@@ -137,15 +124,6 @@ function extend(draft: string, stretches: readonly Buffer[]): void {
   const descriptor = openSync(draft, constants.O_WRONLY | constants.O_APPEND);
   try {
     for (const bytes of stretches) writeFileSync(descriptor, bytes);
-  } finally {
-    closeSync(descriptor);
-  }
-}
-
-function flush(path: string): void {
-  const descriptor = openSync(path, 'r');
-  try {
-    fsyncSync(descriptor);
   } finally {
     closeSync(descriptor);
   }

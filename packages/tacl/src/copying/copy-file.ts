@@ -7,6 +7,7 @@ import { duplicateOptions, type DuplicateOptions } from '../fup/duplicate-option
 import { alterableOf, settingsOf } from '../fup/settings.ts';
 import type { Disk, Disks } from './disks.ts';
 import { CHANGED_MEANWHILE } from './originals.ts';
+import { ifExistsOf } from './replacing.ts';
 
 type Attributes = NonNullable<Reply<'open-original'>['attributes']>;
 
@@ -67,7 +68,7 @@ async function transfer(
     name: target,
     attributes: attributes && repartitioned(attributes, options),
     mode,
-    ifExists: options.OLD ? 'OLD' : options.PURGE ? 'PURGE' : 'NEW',
+    ifExists: ifExistsOf(options),
     keepsSecurity: options.SAVEALL !== undefined,
   });
   let [records, sizeBytes] = [0, 0];

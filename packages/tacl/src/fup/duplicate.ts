@@ -1,6 +1,5 @@
 // DUP, which copies whole files with their attributes and SYSKEYs.
-import { readFileSync, statSync, unlinkSync, utimesSync } from 'node:fs';
-import { isDeepStrictEqual } from 'node:util';
+import { readFileSync, statSync, unlinkSync } from 'node:fs';
 import {
   nodeOf,
   parseFilePattern,
@@ -8,28 +7,15 @@ import {
   type FileName,
   type FilePattern,
 } from '@trailgate/layouts';
-import {
-  FileError,
-  syskeyOf,
-  type FileDefinition,
-  type Node,
-  type Step,
-} from '@trailgate/nsk-emulator';
+import { FileError, syskeyOf, type FileDefinition, type Step } from '@trailgate/nsk-emulator';
 import { guardianName } from '@trailgate/params';
-import { counted, writeTextFile } from '@trailgate/runtime';
+import { counted } from '@trailgate/runtime';
 import { command, type Command } from '../command.ts';
+import { beginCopy } from '../copying/copies.ts';
 import { copyFile } from '../copying/copy-file.ts';
 import { Disks } from '../copying/disks.ts';
-import {
-  findFile,
-  forEachFile,
-  getFile,
-  notSql,
-  requireFree,
-  selectFiles,
-  type DiskFile,
-  type TextFile,
-} from '../disk-files.ts';
+import { ifExistsOf, replaceable, structured } from '../copying/replacing.ts';
+import { findFile, forEachFile, notSql, selectFiles, type DiskFile } from '../disk-files.ts';
 import type { Session } from '../session.ts';
 import { duplicateOptions, type DuplicateOptions } from './duplicate-options.ts';
 import { attributesOf, settingsOf } from './settings.ts';
@@ -105,40 +91,28 @@ function duplicate(
   given: DuplicateOptions,
 ): string {
   const { node } = session;
-  const old = given.OLD ? getFile(node, name, 'Leave out OLD.') : findFile(node, name);
-  if (old && given.KEEP) return `Kept ${name}.`;
-  if (!given.OLD && !given.PURGE) requireFree(node, name, 'Give PURGE to replace it.');
-  if (old) notSql(old);
-  if (old && given.OLD && !isDeepStrictEqual(shapeOf(file), shapeOf(old))) {
-    throw new FileError(2, name, `Its type or key is not that of ${file.name}. Give PURGE.`);
-  }
+  if (given.KEEP && findFile(node, name)) return `Kept ${name}.`;
+  const ifExists = ifExistsOf(given);
   const done = `Duplicated ${file.name} to ${name}`;
   if (file.type === 'text') {
-    duplicateText(node, file, name, given);
-    if (old && old.type !== 'text') purge(node, old);
+    const copy = beginCopy(node, { name, ifExists, keepsSecurity: false });
+    copy.write({ records: [readFileSync(file.path)], syskeys: [] });
+    copy.finish((given.SAVEALL ?? given.SOURCEDATE) ? statSync(file.path).mtimeMs : undefined);
     return `${done}.`;
   }
+  const old = replaceable(node, name, ifExists, file);
+  // Unlike a copy between nodes, it is one step. So OLD can refill an audited file, in its audit.
   const { copy, count } = node.files.step((step) => {
-    const copy = emptyCopy(step, file, name, old?.type === 'text' ? undefined : old, given);
+    const copy = emptyCopy(step, file, name, structured(old), given);
     const count = fill(session, step, file, copy);
     // Last, since the source's security may forbid writing.
     if (given.SAVEALL) step.files.alter(copy, { security: file.security });
     return { copy, count };
   });
   if (old?.type === 'text') unlinkSync(old.path);
-  const wasAudited = file.audited || (old?.type !== 'text' && old?.audited);
+  const wasAudited = file.audited || structured(old)?.audited;
   const note = wasAudited && !copy.audited ? ' The copy is not audited.' : '';
   return `${done}: ${counted(count, 'record')}.${note}`;
-}
-
-function shapeOf(file: DiskFile): unknown[] {
-  return file.type === 'text' ? [file.type] : [file.type, file.key?.offset, file.key?.sizeBytes];
-}
-
-function duplicateText(node: Node, file: TextFile, name: FileName, given: DuplicateOptions): void {
-  const { atime, mtime } = statSync(file.path);
-  writeTextFile(node, name, readFileSync(file.path));
-  if (given.SAVEALL ?? given.SOURCEDATE) utimesSync(node.textPath(name), atime, mtime);
 }
 
 function emptyCopy(

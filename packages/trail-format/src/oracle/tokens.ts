@@ -1,12 +1,12 @@
 // All that GoldenGate writes on Windows and UNIX is nested tokens. docs/oracle-trails.md has the bytes.
 import { Fault } from '@trailgate/diagnostics';
+import { JULIAN_1970_US } from '@trailgate/layouts';
 
 export const TOKEN_HEAD_BYTES = 4;
 /** In a token's info byte: the writer has left room for a value, and has none yet. */
 const UNSET = 0xff;
 /** In a token's info byte: its length takes four bytes. */
 const WIDE = 0x40;
-const JULIAN_1970_US = 210_866_760_000_000_000n;
 const YEAR_2200_US = 7_258_118_400_000_000n;
 
 /** The bodies of a run of tokens, by id. */

@@ -10,10 +10,9 @@ import {
   type Column,
   type Layout,
 } from '@trailgate/layouts';
-import { covers } from '@trailgate/mapping';
+import { covers, tokensOf } from '@trailgate/mapping';
 import { decodeSyskey } from '@trailgate/nsk-emulator';
 import { changeIn, OPS, PARTS, type Entry } from './entry.ts';
-import { userTokensOf } from './json-view.ts';
 import type { Words } from './words.ts';
 
 export type Criterion = (entry: Entry) => boolean;
@@ -128,7 +127,7 @@ const userToken: Reader = (words) => {
   const holds = isBare ? undefined : comparison(words, () => words.text('a value'));
   return (entry) => {
     const tokens = changeIn(entry)?.tokens;
-    const value = tokens && new Map(Object.entries(userTokensOf(tokens))).get(name);
+    const value = tokens && new Map(tokensOf(tokens)).get(name);
     return holds ? holds(value ?? undefined) : value !== undefined;
   };
 };

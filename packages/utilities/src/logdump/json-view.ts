@@ -1,13 +1,6 @@
 // An entry as JSON.
-import {
-  bytesToText,
-  hasTail,
-  leafColumns,
-  RecordCodec,
-  type ByteRange,
-  type Layout,
-} from '@trailgate/layouts';
-import { covers, endOf, overlaps, tokenNames, tokenValue } from '@trailgate/mapping';
+import { hasTail, leafColumns, RecordCodec, type ByteRange, type Layout } from '@trailgate/layouts';
+import { covers, endOf, overlaps, tokensOf } from '@trailgate/mapping';
 import { decodeSyskey } from '@trailgate/nsk-emulator';
 import type { Change } from '@trailgate/trail-format';
 import { attempt } from './block-sources.ts';
@@ -51,7 +44,7 @@ function changeToJson({
     beforeBytes: old?.bytes,
     compressed: present ? true : undefined,
     syskey: syskey && String(decodeSyskey(syskey)),
-    tokens: tokens && userTokensOf(tokens),
+    tokens: tokens && Object.fromEntries(tokensOf(tokens)),
   };
 }
 
@@ -93,15 +86,6 @@ function showsAll(layout: Layout, image: Buffer, present?: readonly ByteRange[])
 function cutColumns(layout: Layout, present: readonly ByteRange[]): ByteRange[] {
   return leafColumns(layout).filter(
     (column) => !covers(present, column) && present.some((range) => overlaps(range, column)),
-  );
-}
-
-export function userTokensOf(tokens: Buffer): Record<string, string | null> {
-  return Object.fromEntries(
-    tokenNames(tokens).map((name) => {
-      const value = tokenValue(tokens, name);
-      return [bytesToText(name), typeof value === 'string' ? value : null];
-    }),
   );
 }
 

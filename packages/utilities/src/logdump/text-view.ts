@@ -1,13 +1,12 @@
 // An entry for people to read.
 import { Fault } from '@trailgate/diagnostics';
 import { hasTail, leafColumns, spellingOf, type ByteRange, type Column } from '@trailgate/layouts';
-import { covers, endOf } from '@trailgate/mapping';
+import { covers, endOf, tokensOf } from '@trailgate/mapping';
 import { decodeSyskey } from '@trailgate/nsk-emulator';
 import { counted, displayValue, formatTime } from '@trailgate/runtime';
 import type { Change } from '@trailgate/trail-format';
 import { attempt } from './block-sources.ts';
 import { changeIn, type Entry, type Facts } from './entry.ts';
-import { userTokensOf } from './json-view.ts';
 
 const BYTES_A_LINE = 16;
 
@@ -31,7 +30,11 @@ export function linesOf(entry: Entry, view: View): string[] {
     ...(view.GHDR === 'ON' ? recordHeader(entry) : []),
     ...(refusal ? [`  Not understood: ${refusal.placedProblem}.`] : []),
     ...(change ? changeLines(change, entry, view) : otherLines(entry, view)),
-    ...tokenLines('User tokens', change?.tokens && userTokensOf(change.tokens), view.USERTOKEN),
+    ...tokenLines(
+      'User tokens',
+      change?.tokens && Object.fromEntries(tokensOf(change.tokens)),
+      view.USERTOKEN,
+    ),
     ...tokenLines('GGS tokens', entry.ggsTokens, view.GGSTOKEN),
   ];
 }

@@ -21,10 +21,6 @@ export class Words {
     return /^\d/.test(this.words[0] ?? '');
   }
 
-  get hasQuoted(): boolean {
-    return /^["']/.test(this.words[0] ?? '');
-  }
-
   accept<const Keyword extends string>(...keywords: readonly Keyword[]): Keyword | undefined {
     const found = keywords.find(
       (keyword) => keyword.toUpperCase() === this.words[0]?.toUpperCase(),

@@ -1,6 +1,6 @@
 // Starting and ending measurements. The emulator does the counting, so no process stays behind.
 import { didYouMean, Fault } from '@trailgate/diagnostics';
-import { matchesFile, type FileName, type FilePattern } from '@trailgate/layouts';
+import { DAY_MS, HOUR_MS, matchesFile, type FileName, type FilePattern } from '@trailgate/layouts';
 import { partitionNames, type Measurement, type Node } from '@trailgate/nsk-emulator';
 import { formatDuration, formatTime } from '@trailgate/runtime';
 import {
@@ -14,8 +14,6 @@ import {
 
 type Parameters = Given<typeof MEASFLS>;
 
-export const DAY_MS = 86_400_000;
-const HOUR_MS = 3_600_000;
 const YEAR_10000_MS = Date.UTC(10_000, 0);
 const USUAL_MEGABYTES = 100;
 

@@ -1,10 +1,10 @@
 // What MEASRPT finds. With --json this is its output.
 import { Fault } from '@trailgate/diagnostics';
-import { matchesFile } from '@trailgate/layouts';
+import { DAY_MS, matchesFile } from '@trailgate/layouts';
 import { addCounts, measures, type Measurement, type Node } from '@trailgate/nsk-emulator';
 import { formatTime } from '@trailgate/runtime';
 import { entriesOf, groupBy, preambleBytes, sumOf, type Activity, type Entry } from './activity.ts';
-import { DAY_MS, describeMeasurement, noMeasurement } from './measuring.ts';
+import { describeMeasurement, noMeasurement } from './measuring.ts';
 import { last, USUAL_MEASUREMENT, type Given, type MEASRPT } from './parameters.ts';
 import { periodOf, type ReportPeriod } from './report-period.ts';
 import { selectionOf } from './selection.ts';

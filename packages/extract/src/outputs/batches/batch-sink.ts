@@ -1,12 +1,18 @@
 import type { TrailAppend, TrailState } from '@trailgate/nsk-emulator';
-import type { BatchPiece, BatchStep, BatchTarget, Link } from '@trailgate/runtime';
+import {
+  inParts,
+  type BatchPiece,
+  type BatchStep,
+  type BatchTarget,
+  type Link,
+} from '@trailgate/runtime';
 import type { Change, FileOperation, SourcePosition } from '@trailgate/trail-format';
 import type { Sink } from '../destination.ts';
 import type { RecordForm } from './record-form.ts';
 import { openKeysAt } from './targets.ts';
 
 /** Well within a frame. */
-const REQUEST_BYTES = 4 * 1024 * 1024;
+const STEP_BYTES = 4 * 1024 * 1024;
 const PIECE_OVERHEAD_BYTES = 32;
 
 export interface BatchRules {
@@ -112,7 +118,7 @@ export class BatchSink implements Sink {
       const file = change.definition.name;
       const lane = this.rules.laneOf(file);
       let draft = this.lanes.get(lane);
-      if (!draft || draft.sizeBytes >= REQUEST_BYTES) {
+      if (!draft || draft.sizeBytes >= STEP_BYTES) {
         draft = { kind: 'write', file, pieces: [], sizeBytes: 0 };
         this.drafts.push(draft);
         this.lanes.set(lane, draft);
@@ -125,18 +131,11 @@ export class BatchSink implements Sink {
   }
 
   private requests(position: SourcePosition): BatchStep[][] {
-    const requests: BatchStep[][] = [];
-    let sizeBytes = Infinity;
     this.lanes.clear();
-    for (const draft of this.drafts.splice(0)) {
-      if (sizeBytes >= REQUEST_BYTES) {
-        requests.push([]);
-        sizeBytes = 0;
-      }
-      if (draft.kind === 'write') sizeBytes += draft.sizeBytes;
-      requests.at(-1)?.push(this.stepOf(draft, position));
-    }
-    return requests;
+    const parts = inParts(this.drafts.splice(0), (each) =>
+      each.kind === 'write' ? each.sizeBytes : 0,
+    );
+    return parts.map((drafts) => drafts.map((draft) => this.stepOf(draft, position)));
   }
 
   private stepOf(draft: Draft, position: SourcePosition): BatchStep {

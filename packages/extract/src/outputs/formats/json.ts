@@ -1,12 +1,11 @@
 // FORMATJSON: a line for each change, in the envelope of Debezium's change events.
 import { hasTail, isTableName, leafColumns, nameParts, RecordCodec } from '@trailgate/layouts';
-import { endOf, overlaps, within } from '@trailgate/mapping';
+import { endOf, overlaps, tokensOf, within } from '@trailgate/mapping';
 import { decodeSyskey } from '@trailgate/nsk-emulator';
 import type { Change } from '@trailgate/trail-format';
 import { shareOf, type Present } from './columns.ts';
 import { hexOf, nameOf, perTable } from './format.ts';
 import type { Format, Occasion, Surroundings, Table } from './format.ts';
-import { tokensOf } from './tokens.ts';
 
 /** Who makes the events. */
 export interface Producer {

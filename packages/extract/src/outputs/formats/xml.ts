@@ -1,13 +1,12 @@
 // FORMATXML: a <dbupdate> for each change, in a <transaction>, as later GoldenGate releases write them.
 import { formatField, Invalid } from '@trailgate/layouts';
-import { endOf } from '@trailgate/mapping';
+import { endOf, tokensOf } from '@trailgate/mapping';
 import { decodeSyskey } from '@trailgate/nsk-emulator';
 import type { StatementOf } from '@trailgate/params';
 import { flatColumns, watchLength, type Present } from './columns.ts';
 import { commitTime } from './commit-time.ts';
 import { nameOf, perTable } from './format.ts';
 import type { Format, Occasion, Surroundings, Table } from './format.ts';
-import { tokensOf } from './tokens.ts';
 import { Markup } from './xml-elements.ts';
 
 type XmlOptions = StatementOf<'FORMATXML'>['options'];

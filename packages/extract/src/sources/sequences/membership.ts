@@ -2,6 +2,7 @@
 import { basename, dirname, resolve } from 'node:path';
 import { placed } from '@trailgate/diagnostics';
 import {
+  DAY_MS,
   matchesFile,
   matchesWildcard,
   nameParts,
@@ -14,7 +15,6 @@ import type { AltInput, Sequence } from './settings.ts';
 import type { GrowingFile } from './shelf.ts';
 
 const RANK_DIGITS = 20;
-const DAY_MS = 86_400_000;
 /** So that 1 January 1999 is day 2451181, and falls to RANGE (2 OF 2), as under GoldenGate. */
 const JULIAN_DAY_1970 = 2_440_589;
 /** Two-digit years from here on are in the 1900s. */

@@ -1,5 +1,5 @@
 // Each record of a file travels as a transaction of one insert.
-import { JULIAN_1970_US } from '@trailgate/mapping';
+import { JULIAN_1970_US } from '@trailgate/layouts';
 import { encodeSyskey } from '@trailgate/nsk-emulator';
 import type { Piece } from '../source.ts';
 import { addressIn, type Mark } from './marks.ts';

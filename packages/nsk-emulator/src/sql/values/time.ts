@@ -70,15 +70,6 @@ export function toSeconds({ parts }: DateTime): Decimal {
   return fraction ? whole.add(Decimal.parse(`.${fraction}`)) : whole;
 }
 
-/** The order that `toSeconds` gives to moments of compatible types, found sooner. */
-export function compareMoments({ parts: a }: DateTime, { parts: b }: DateTime): number {
-  for (const unit of TIME_UNITS) {
-    const order = (a[unit] ?? 0) - (b[unit] ?? 0);
-    if (order !== 0) return order;
-  }
-  return Number(`0.${a.fraction ?? ''}`) - Number(`0.${b.fraction ?? ''}`);
-}
-
 export function fromSeconds(seconds: Decimal): DateTime {
   let whole = seconds.truncate(0);
   if (whole.compare(seconds) > 0) whole = whole.subtract(Decimal.of(1));

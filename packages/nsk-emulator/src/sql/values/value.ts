@@ -1,6 +1,6 @@
 import { DateTime, Decimal, Interval, type FieldValue } from '@trailgate/layouts';
 import { SqlError } from '../sql-error.ts';
-import { compareMoments, toSeconds } from './time.ts';
+import { toSeconds } from './time.ts';
 
 /** A `Buffer` is text, a `Decimal` an exact number and a `number` an approximate one. */
 export type Value = FieldValue | null;
@@ -30,7 +30,7 @@ export function compare(a: Value, b: Value): number {
   if (a instanceof Decimal && b instanceof Decimal) return a.compare(b);
   if (isNumber(a) && isNumber(b)) return compareNumbers(a, b);
   if (Buffer.isBuffer(a) && Buffer.isBuffer(b)) return compareText(a, b);
-  if (a instanceof DateTime && b instanceof DateTime) return compareMoments(a, b);
+  if (a instanceof DateTime && b instanceof DateTime) return a.compare(b);
   if (a instanceof Interval && b instanceof Interval) return a.amount.compare(b.amount);
   throw new SqlError('bad-statement', 'values of different types cannot be compared');
 }
