@@ -9,6 +9,7 @@ const programs = {
   ddlgen: 'packages/utilities/src/ddlgen/main.ts',
   defgen: 'packages/utilities/src/defgen/main.ts',
   'gg-collector': 'packages/collector/src/main.ts',
+  'gg-console': 'packages/manager/src/console/main.ts',
   'gg-coordinator': 'packages/coordinator/src/main.ts',
   'gg-extract': 'packages/extract/src/main.ts',
   'gg-logger': 'packages/logger/src/main.ts',
@@ -26,6 +27,7 @@ const programs = {
 
 const GUARDIAN_API = 'packages/nsk-emulator/src/guardian/index.ts';
 const EXITS_API = 'packages/runtime/src/exits/api.ts';
+const CONSOLE_PAGE = 'packages/console/src/page';
 const PG_DRIVER = 'scripts/pg-driver.js';
 const NATS_DRIVER = 'scripts/nats-driver.js';
 
@@ -68,7 +70,7 @@ const common = {
   write: false,
 };
 
-const [scripts, modules] = await Promise.all([
+const [scripts, modules, page] = await Promise.all([
   build({
     ...common,
     entryPoints: programs,
@@ -90,6 +92,17 @@ const [scripts, modules] = await Promise.all([
       js: `import { createRequire as createBundleRequire } from 'node:module';
 const require = createBundleRequire(import.meta.url);`,
     },
+  }),
+  // What runs in the browser. gg-console puts the two into one document.
+  build({
+    entryPoints: [`${CONSOLE_PAGE}/main.tsx`, `${CONSOLE_PAGE}/styles/index.css`],
+    entryNames: 'console-page',
+    outdir: 'dist',
+    bundle: true,
+    minify: true,
+    target: 'es2023',
+    metafile: true,
+    write: false,
   }),
 ]);
 
@@ -120,9 +133,9 @@ function replace(path, contents, mode = 0o644) {
 
 /** The licences of the libraries whose code the bundles hold. */
 function bundledLicences() {
-  const folders = Object.keys({ ...scripts.metafile.inputs, ...modules.metafile.inputs }).flatMap(
-    (input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? [],
-  );
+  const folders = [scripts, modules, page]
+    .flatMap(({ metafile }) => Object.keys(metafile.inputs))
+    .flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []);
   return [...new Set(folders)].sort().map((folder) => {
     const texts = readdirSync(folder)
       .filter((file) => /^licen[cs]e/i.test(file))
@@ -149,7 +162,8 @@ function declarationsOf(fileName) {
 
 mkdirSync('dist', { recursive: true });
 replace('dist/launcher.js', readFileSync('scripts/launcher.js'));
-for (const { path, contents } of modules.outputFiles) replace(path, contents);
+for (const { path, contents } of [...modules.outputFiles, ...page.outputFiles])
+  replace(path, contents);
 for (const { path, text } of scripts.outputFiles) {
   const name = basename(path, '.js');
   replace(`dist/${name}.bundle`, withCompiledCode(text));

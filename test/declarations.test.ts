@@ -7,7 +7,7 @@ import { PARAMETERS } from '../packages/params/src/parameters/table.ts';
 import { capitalsIn, testsIn, wordingOf } from './support/wording.ts';
 
 /** Trailgate's own additions that are declared ahead of their component. GoldenGate has none of them. */
-const AHEAD = ['ADD REPLICAT: STREAM', 'ALTER REPLICAT: STREAM', 'HTTPPORT', 'INFO CONSOLE'];
+const AHEAD = ['ADD REPLICAT: STREAM', 'ALTER REPLICAT: STREAM'];
 
 /** The keywords in a usage. Those of a choice of values, such as `{ON | OFF}`, come with that choice. */
 const keywordsIn = (usage) =>

@@ -89,6 +89,8 @@ function knownActions(): Action[] {
   return (actions ??= [
     ...topics().commands.flatMap(({ keywords }) => keywords.map(actionOf)),
     ...MARKER_FORMS.map((object) => ({ verb: 'ADD', object })),
+    // The console's trail browser, which no command matches.
+    { verb: 'VIEW', object: 'TRAIL' },
   ]);
 }
 

@@ -8,6 +8,8 @@ import { forEach } from './for-each.ts';
 
 /** Somebody who gives commands, as against a program. */
 export interface Operator {
+  /** Whose key they have shown. Somebody at the node's own folder needs none. */
+  readonly user?: string | undefined;
   /** Has them change a text file of the node, and returns when that is done. */
   readonly edit?: (file: FileName) => void | Promise<void>;
   /** Hears of each line that is a command, before it runs. */

@@ -31,6 +31,7 @@ import {
 } from './companions/coordinators.ts';
 import { addCompanion, alterCompanions, deleteCompanions } from './companions/definitions.ts';
 import { attributes, lastStart, latestDups, showCompanions } from './companions/displays.ts';
+import { infoConsole } from './console-command.ts';
 import type { Context, Operator, Outcome } from './context.ts';
 import { editParameters } from './edit-command.ts';
 import { viewEvents } from './event-command.ts';
@@ -141,6 +142,8 @@ function execute(
     case 'INFO MANAGER':
     case 'STATUS MANAGER':
       return infoManager(context);
+    case 'INFO CONSOLE':
+      return infoConsole(context, command);
     case 'REFRESH MANAGER':
       return refreshManager(context);
     case 'SEND MANAGER':

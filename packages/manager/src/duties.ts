@@ -2,6 +2,7 @@ import { kill } from '@trailgate/nsk-emulator';
 import { contact } from '@trailgate/runtime';
 import { checkAuditThresholds } from './audit-thresholds.ts';
 import { BackoutWatch } from './backout-watch.ts';
+import type { ConsoleKeeper } from './console/keeper.ts';
 import { capErrorLog } from './error-log.ts';
 import { HEALTH_INTERVAL_MS, HealthChecks } from './health-checks.ts';
 import { sendHousekeeper } from './housekeeping/housekeeper.ts';
@@ -17,16 +18,19 @@ import type { Supervisor } from './supervisor.ts';
 
 const EACH_TICK = 0;
 const SECOND_MS = 1000;
+const CONSOLE_RETRY_MS = 3000;
 const MINUTE_MS = 60_000;
 
 export interface Charges {
   readonly supervisor: Supervisor;
   readonly ports: PortPool;
+  readonly console: ConsoleKeeper;
   readonly stopping: AbortSignal;
 }
 
 /** All that Manager does without being asked. */
-export function dutiesOf(office: Office, { supervisor, ports, stopping }: Charges): Duty[] {
+export function dutiesOf(office: Office, charges: Charges): Duty[] {
+  const { supervisor, ports, console, stopping } = charges;
   const { node, journal } = office;
   const backouts = new BackoutWatch(node, journal);
   const cleanup = new RunCleanup(office);
@@ -56,6 +60,11 @@ export function dutiesOf(office: Office, { supervisor, ports, stopping }: Charge
       purpose: 'keep a standby',
       everyMs: () => SECOND_MS,
       perform: () => keepStandby(office),
+    },
+    {
+      purpose: 'serve the console',
+      everyMs: () => office.settings.console && CONSOLE_RETRY_MS,
+      perform: () => console.keep(),
     },
     {
       purpose: 'back out abandoned transactions',

@@ -45,19 +45,22 @@ await runProgram('gg-manager', async (commandLine) => {
       abended: EVENT.managerAbended,
     },
     launched: flags.run !== undefined,
-    start(life) {
+    async start(life) {
       const { journal } = life;
       journal.reportTo(new ReportFile(node, MANAGER_REPORT));
       journal.print([`Trailgate ${VERSION}: MANAGER on ${node.name}`, '']);
       if (predecessor) {
         const news = `Taking over from process ${predecessor.process.pid}, with its parameters.`;
         journal.warn(EVENT.standby, news);
-        return Promise.resolve(new Manager(node, life, managerTerms(node.control), 'takeover'));
+        return new Manager(node, life, managerTerms(node.control), 'takeover');
       }
       const { cpu, backupCpu, priority } = flags;
       takePriority(priority, journal);
       const terms = readTerms(node, journal, { cpu, backupCpu, priority });
-      return Promise.resolve(new Manager(node, life, terms, 'start'));
+      const manager = new Manager(node, life, terms, 'start');
+      // A taken HTTPPORT fails a start, but no takeover: that keeps trying as it goes on.
+      await manager.console.keep();
+      return manager;
     },
   });
 });

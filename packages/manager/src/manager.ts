@@ -26,6 +26,7 @@ import { killChild, listChildren, listPorts, listPurgeRules } from './answers.ts
 import { autostart } from './autostart.ts';
 import { relayClearances } from './clearance-relay.ts';
 import { collectorArguments } from './collector-arguments.ts';
+import { ConsoleKeeper } from './console/keeper.ts';
 import { dutiesOf } from './duties.ts';
 import { needsOn } from './housekeeping/remote-readers.ts';
 import { restart } from './launches.ts';
@@ -45,6 +46,7 @@ export class Manager implements Service {
   readonly host: string;
   readonly ports: readonly number[];
   readonly operators: RemoteOperators;
+  readonly console: ConsoleKeeper;
   private readonly office: Office;
   private readonly supervisor: Supervisor;
   private readonly pool: PortPool;
@@ -61,6 +63,7 @@ export class Manager implements Service {
     this.host = settings.host;
     this.ports = [settings.port];
     this.operators = new RemoteOperators(node, life);
+    this.console = new ConsoleKeeper(office, settings.console);
     const supervisor = (this.supervisor = new Supervisor({
       runs,
       journal,
@@ -71,7 +74,12 @@ export class Manager implements Service {
       stopped: (run) => reportStop(office, run),
     }));
     this.pool = new PortPool(office, () => supervisor.children());
-    const charges = { supervisor, ports: this.pool, stopping: life.stopping };
+    const charges = {
+      supervisor,
+      ports: this.pool,
+      console: this.console,
+      stopping: life.stopping,
+    };
     this.rota = new Rota(dutiesOf(office, charges), journal);
   }
 
@@ -95,6 +103,8 @@ export class Manager implements Service {
       'list-ports': (request) => listPorts(office, pool.uses(request)),
       'list-purge-rules': () => listPurgeRules(office),
       'kill-child': ({ name }) => killChild(office, name),
+      'find-console': () => this.console.find(),
+      'call-console': (request) => this.console.relay(request),
       checkpoints: (request) => needsOn(node, request.node),
     };
   }
@@ -107,13 +117,15 @@ export class Manager implements Service {
     // A takeover is no fresh start: what an operator has stopped stays stopped.
     if (this.occasion === 'start') void autostart(office);
     await this.rota.run(this.life.stopping);
+    await this.console.moveTo(undefined);
   }
 
-  private refresh(): Reply<'refresh'> {
+  private async refresh(): Promise<Reply<'refresh'>> {
     const { node, office, life } = this;
     let latest: ManagerTerms;
     try {
       latest = readTerms(node, life.journal, this.terms.placement);
+      await this.console.moveTo(settingsOf(withAddressOf(this.terms, latest)).console);
     } catch (error) {
       const news = `REFRESH MANAGER has changed nothing: ${describeError(error)}`;
       life.journal.warn(BAD_PARAMETER_EVENT, news);

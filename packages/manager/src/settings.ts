@@ -4,6 +4,7 @@ import {
   backupCpuOf,
   dumpLimitsIn,
   LOOPBACK,
+  type Address,
   type DumpLimits,
   type ManagerTerms,
 } from '@trailgate/runtime';
@@ -28,6 +29,8 @@ export interface ManagerSettings {
   readonly statements: ManagerTerms['statements'];
   readonly host: string;
   readonly port: number;
+  /** HTTPPORT. */
+  readonly console: Address | undefined;
   readonly backupCpu: number | undefined;
   /** Where Collectors may listen. With none, the host chooses. */
   readonly dynamicPorts: readonly PortRange[];
@@ -66,10 +69,13 @@ export function settingsOf(terms: ManagerTerms): ManagerSettings {
   const [lagInfoMs, lagCriticalMs] = [last('LAGINFO')?.ms, last('LAGCRITICAL')?.ms];
   const hasLagLimit = (lagInfoMs ?? lagCriticalMs) !== undefined;
   const thresholdPercent = percentOf('THRESHOLD');
+  const host = last('IPINTERFACE')?.host ?? last('TCPIPPROCESSNAME')?.host ?? LOOPBACK;
+  const http = last('HTTPPORT');
   return {
     statements,
-    host: last('IPINTERFACE')?.host ?? last('TCPIPPROCESSNAME')?.host ?? LOOPBACK,
+    host,
     port: last('PORT')?.port ?? DEFAULT_MANAGER_PORT,
+    console: http && { host: http.options.ADDRESS?.value ?? host, port: http.port },
     backupCpu: backupCpuOf(terms),
     dynamicPorts: all('DYNAMICPORTLIST').flatMap(({ ranges }) => ranges),
     portRestMs: last('DYNAMICPORTREASSIGNDELAY')?.ms ?? 3000,

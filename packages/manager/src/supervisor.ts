@@ -78,14 +78,7 @@ export class Supervisor {
   }
 
   outlookOf(run: Run): Outlook {
-    const { retries, waitMs, resetMs } = this.parts.ruleOf(run);
-    const { endedAtMs = this.parts.nowMs(), startedBy, address, stopRequested } = run;
-    const hasRunWell = endedAtMs - (run.retriesAtMs.at(-1) ?? 0) >= resetMs;
-    const retriesAtMs = hasRunWell ? [] : run.retriesAtMs;
-    const failedItsStart = startedBy === 'operator' && !address;
-    const isDue = run.status === 'ABENDED' && !stopRequested && !failedItsStart;
-    const retryAtMs = isDue && retriesAtMs.length < retries ? endedAtMs + waitMs : undefined;
-    return { retriesAtMs, retryAtMs };
+    return outlookOf(run, this.parts.ruleOf(run), this.parts.nowMs());
   }
 
   private afterDeath(run: Run): void {
@@ -131,6 +124,20 @@ export class Supervisor {
     this.told.set(key, process);
     return true;
   }
+}
+
+export function outlookOf(
+  run: Run,
+  { retries, waitMs, resetMs }: RestartRule,
+  nowMs: number,
+): Outlook {
+  const { endedAtMs = nowMs, startedBy, address, stopRequested } = run;
+  const hasRunWell = endedAtMs - (run.retriesAtMs.at(-1) ?? 0) >= resetMs;
+  const retriesAtMs = hasRunWell ? [] : run.retriesAtMs;
+  const failedItsStart = startedBy === 'operator' && !address;
+  const isDue = run.status === 'ABENDED' && !stopRequested && !failedItsStart;
+  const retryAtMs = isDue && retriesAtMs.length < retries ? endedAtMs + waitMs : undefined;
+  return { retriesAtMs, retryAtMs };
 }
 
 export function isManaged({ id, startedBy }: Run): boolean {

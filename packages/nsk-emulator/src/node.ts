@@ -4,6 +4,7 @@ import { onNode } from './files/catalog.ts';
 import { FileSystem } from './files/file-system.ts';
 import { callerOfThisProcess, type Caller } from './ggslib/caller.ts';
 import { readIdentity, readSecret, storePath, textPath, type StoreName } from './node-folder.ts';
+import { BlockLog } from './storage/block-log.ts';
 import type { Collection } from './storage/documents.ts';
 import { Ledger } from './storage/ledger.ts';
 import { Store } from './storage/store.ts';
@@ -79,6 +80,11 @@ export class Node {
 
   trail(name: TrailName): TrailStorage {
     return new TrailStorage(this.store('trails'), this.local(name));
+  }
+
+  /** Every trail that has a file here. */
+  trailNames(): TrailName[] {
+    return BlockLog.namesIn(this.store('trails')) as TrailName[];
   }
 
   /** Kept with the trails, since the same programs write both. */

@@ -7,6 +7,7 @@ import { formatTable, programPath, type Run } from '@trailgate/runtime';
 import { waitForDelivery } from '../delivery.ts';
 import { connectPair, fingerprint, requireSame, Sandbox, type SandboxNode } from '../sandbox.ts';
 import { ACCOUNTS, CARD_DDL, CardWorkload, PURCHASES } from './card-workload.ts';
+import { openConsoles } from './consoles.ts';
 
 const PAUSE_MS = 700;
 const TIMEOUT_SECONDS = 60;
@@ -39,7 +40,9 @@ export function runDemo({ keep }: { keep: boolean }): Promise<void> {
     say('', `3. ${number(committed)} purchases committed, and ${number(declined)} backed out.`, '');
     say(...indented(formatTable(compare(ny, la))), '');
     say('   Both nodes hold the same bytes: nothing lost, nothing doubled.', '');
-    say(...(keep ? nextSteps(sandbox.keep()) : [`To explore them: ${rerunCommand()} --keep`]));
+    if (!keep) return say(`To explore them, and see their console: ${rerunCommand()} --keep`);
+    const url = await openConsoles(pair);
+    say(`Watch both in the console: ${url}`, '', ...nextSteps(sandbox.keep()));
   });
 }
 

@@ -31,7 +31,9 @@ export class RemoteOperators implements Operators {
   }
 
   serve({ peer, closed }: Connection, shown: UserKey | undefined): Handlers {
-    const session = new Session(this.node, this.life, { peer, shown }, () => this.startProcess());
+    const session = new Session(this.node, this.life, { peer, shown }, (user) =>
+      this.startProcess(user),
+    );
     void closed.then(() => session.close());
     return {
       command: (request) => session.command(request),
@@ -51,7 +53,7 @@ export class RemoteOperators implements Operators {
     this.life.journal.warn(undefined, `Refused a caller at ${peer}: it did not show ${key}.`);
   }
 
-  private startProcess(): SessionProcess {
+  private startProcess(user: string): SessionProcess {
     this.processes = this.processes.filter(({ isAlive }) => isAlive);
     if (this.processes.length >= MOST_SESSIONS) {
       throw new Fault(
@@ -62,7 +64,7 @@ export class RemoteOperators implements Operators {
         },
       );
     }
-    const started = new SessionProcess(this.node);
+    const started = new SessionProcess(this.node, user);
     this.processes.push(started);
     return started;
   }

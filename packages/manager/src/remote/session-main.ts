@@ -75,10 +75,14 @@ async function run(
 }
 
 await runProgram('gg-session', async (commandLine) => {
-  const flags = await commandLine.option('home', HOME_OPTION).parseAsync();
+  const flags = await commandLine
+    .option('home', HOME_OPTION)
+    .option('user', { type: 'string' })
+    .parseAsync();
   if (!process.send) throw new UsageFault('only Manager starts this program', 'Use ggsci.');
   const node = new Node(homeOf(flags), ['control']);
   const interpreter = new Interpreter(node, (question) => ask({ kind: 'question', question }), {
+    user: flags.user,
     edit: (file) => edit(node, file),
   });
   for (let message; (message = await receive());) {

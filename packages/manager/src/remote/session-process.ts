@@ -15,8 +15,8 @@ export class SessionProcess {
   private readonly child: ChildProcess;
   private waiting: ((step: CommandStep | Fault) => void) | undefined;
 
-  constructor(node: Node) {
-    this.child = fork(programPath('gg-session'), ['--home', node.home], {
+  constructor(node: Node, user: string) {
+    this.child = fork(programPath('gg-session'), ['--home', node.home, '--user', user], {
       cwd: node.home,
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
       execArgv: [],

@@ -44,7 +44,7 @@ export class Session {
     private readonly node: Node,
     private readonly life: Life,
     private readonly caller: Caller,
-    private readonly startProcess: () => SessionProcess,
+    private readonly startProcess: (user: string) => SessionProcess,
   ) {}
 
   command(request: Request<'command'>): Promise<CommandStep> {
@@ -93,9 +93,15 @@ export class Session {
       const users = [...(via?.user ? [via.user] : []), this.user];
       requireAllowed(node, users, actionsOf(node, command));
       requireConfined(node, command);
+      // The session is that of the node that vouches, whose token is not for the user to have.
+      if (via?.user && command.name === 'INFO CONSOLE') {
+        throw new Fault('denied', `${via.user} has shown no key of ${node.name}`, {
+          remedy: `The console of ${via.node} shows ${node.name} too.`,
+        });
+      }
     });
     logCommand(node, this.describe(via), text);
-    if (!this.process?.isAlive) this.process = this.startProcess();
+    if (!this.process?.isAlive) this.process = this.startProcess(this.user);
     const { process } = this;
     this.isStoppingManager = command.name === 'STOP MANAGER';
     return this.follow(

@@ -38,6 +38,18 @@ export class BlockLog {
     this.ends = store.documents.collection('log-end');
   }
 
+  /** The logs of a store that have a block. */
+  static namesIn(store: Store): string[] {
+    store.refresh();
+    const names: string[] = [];
+    for (let [key] = store.blocks.getKeys({ limit: 1 }); key;) {
+      const prefix = Buffer.from(key.subarray(0, -8));
+      names.push(prefix.toString().slice(0, -1));
+      [key] = store.blocks.getKeys({ start: afterPrefix(prefix), limit: 1 });
+    }
+    return names;
+  }
+
   end(): LogPosition {
     this.store.refresh();
     return this.ends.get(this.description.name) ?? LOG_START;

@@ -5,7 +5,7 @@ import { checked, convert, oneOf, optional } from '../syntax/combinators.ts';
 import { fileName, guardianName, processName, subvolumeName } from '../syntax/names.ts';
 import { choice, flag, options, repeatable } from '../syntax/options.ts';
 import { days, seconds } from '../syntax/times.ts';
-import { cpu, matching, positiveCount, priority } from '../syntax/values.ts';
+import { cpu, matching, positiveCount, priority, text } from '../syntax/values.ts';
 import { command } from './declaration.ts';
 
 export const MANAGER_COMMANDS = [
@@ -24,6 +24,10 @@ export const MANAGER_COMMANDS = [
   }),
   command('INFO MANAGER', 'built', { summary: 'Shows whether Manager runs, and on which port.' }),
   command('STATUS MANAGER', 'built', { summary: 'Does the same as INFO MANAGER.' }),
+  command('INFO CONSOLE', 'built', {
+    summary: "Prints the address of Manager's web page, with your token or that of a user.",
+    syntax: { options: options({ USER: text('user') }) },
+  }),
   command('REFRESH MANAGER', 'built', {
     summary: 'Has Manager read MGRPARM again, and begin a round of housekeeping.',
   }),

@@ -1,7 +1,6 @@
 import t from 'tap';
 import { parseCommand } from '../index.ts';
 import { essence } from '../testing/parsing.ts';
-import { PLANNED_COMMANDS } from './planned.ts';
 
 const parse = (text: string) => essence(parseCommand(text));
 const given = { value: true };
@@ -107,13 +106,7 @@ t.test('a bad command says what is wrong, and where if it came from a file', asy
   });
 });
 
-t.test('a command or option that is not built is refused by name', async (t) => {
-  for (const name of Object.keys(PLANNED_COMMANDS)) {
-    t.throws(() => parse(`${name} ANY, THING`), {
-      code: 'not-supported',
-      message: `${name} is not supported yet.`,
-    });
-  }
+t.test('an option that is not built is refused by name', async (t) => {
   t.throws(
     () => parse('ADD REPLICAT R, EXTTRAIL LT, STREAM x'),
     /option STREAM is not supported yet/,

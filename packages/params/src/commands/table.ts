@@ -8,7 +8,6 @@ import { LOGGER_COMMANDS } from './loggers.ts';
 import { AUDIT_COMMANDS, MANAGER_COMMANDS, REMOTE_CHECKPOINT_COMMANDS } from './manager.ts';
 import { MARKER_COMMANDS } from './markers.ts';
 import { MONITORING_COMMANDS } from './monitoring.ts';
-import { PLANNED_COMMANDS } from './planned.ts';
 import { REMOTE_COMMANDS } from './remote.ts';
 import { SHELL_COMMANDS, type ShellCommandName } from './shell.ts';
 
@@ -43,12 +42,8 @@ type Parsed<D> =
 export type Command = Parsed<(typeof DECLARED)[keyof typeof DECLARED][number]>;
 export type CommandOf<Name extends Command['name']> = Extract<Command, { readonly name: Name }>;
 
-export const COMMANDS_BY_SUBJECT: Readonly<Record<string, readonly CommandDeclaration[]>> = {
-  ...DECLARED,
-  'Further commands': Object.entries(PLANNED_COMMANDS).map(([name, summary]) =>
-    command(name, 'planned', { summary }),
-  ),
-};
+export const COMMANDS_BY_SUBJECT: Readonly<Record<string, readonly CommandDeclaration[]>> =
+  DECLARED;
 
 export const COMMANDS = Object.values(COMMANDS_BY_SUBJECT).flat();
 

@@ -81,9 +81,9 @@ export const MANAGER_PARAMETERS = [
     summary: 'Sets how long a port rests before it is handed out again.',
     syntax: { ms: seconds },
   }),
-  parameter('HTTPPORT', MANAGER, 'planned', {
+  parameter('HTTPPORT', MANAGER, 'built', {
     summary: 'Serves the web console, metrics and a health check on this port.',
-    syntax: { port },
+    syntax: { port, options: options({ ADDRESS: hostName }) },
   }),
   parameter('AUTOSTART', MANAGER, 'built', {
     summary: 'Starts these processes when Manager starts.',

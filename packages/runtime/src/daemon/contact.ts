@@ -2,17 +2,14 @@ import { Fault } from '@trailgate/diagnostics';
 import type { Node } from '@trailgate/nsk-emulator';
 import { Link } from '../link/link.ts';
 import type { MessageType, Reply, Request } from '../link/messages.ts';
-import { LOOPBACK } from '../link/tls.ts';
+import { localAddress } from '../link/tls.ts';
 import { MANAGER_RUN, type Run } from '../registry/runs.ts';
-
-const ANY_ADDRESS: Record<string, string> = { '0.0.0.0': LOOPBACK, '::': '::1' };
 
 /** Opens a link to a daemon of this node. */
 export async function contact(node: Node, run: Run, signal?: AbortSignal): Promise<Link> {
   if (!run.address)
     throw new Fault('link-down', `${run.id} is still starting`, { remedy: 'Try again shortly.' });
-  const { host, port } = run.address;
-  const address = { host: ANY_ADDRESS[host] ?? host, port };
+  const address = localAddress(run.address);
   const { link, peer } = await Link.open(address, node.secret, signal).catch((error: unknown) => {
     throw naming(run, error);
   });

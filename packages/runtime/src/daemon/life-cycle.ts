@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { Fault } from '@trailgate/diagnostics';
 import { THIS_PROCESS, type Node } from '@trailgate/nsk-emulator';
-import { describeError } from '../errors.ts';
+import { asFault, describeError } from '../errors.ts';
 import { Listener, type Connection, type ListenerOptions } from '../link/listener.ts';
 import type { Handlers } from '../link/messages.ts';
 import { formatAddress } from '../link/tls.ts';
@@ -58,17 +58,17 @@ export async function runDaemon(node: Node, daemon: Daemon): Promise<void> {
   stops.watch(runs, id);
 
   const record = (changes: Partial<Run>): unknown => runs.update(id, THIS_PROCESS, changes);
-  const end = (status: Ending['status'], reason: string | undefined): void =>
+  const end = (status: Ending['status'], reason: string | undefined, remedy?: string): void =>
     node.control.write(() => {
       const ending = { status, endedAtMs: Date.now(), reason };
-      record(ending);
+      record({ ...ending, remedy });
       daemon.recordEnd?.(ending);
     });
   const abend = (error: unknown): void => {
     const reason = describeError(error);
     journal.error(eventOf(error), reason);
     journal.error(events.abended, `${title} abended.`);
-    end('ABENDED', reason);
+    end('ABENDED', reason, asFault(error)?.details.remedy);
   };
   process.once('uncaughtExceptionMonitor', abend);
 

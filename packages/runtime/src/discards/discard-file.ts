@@ -26,17 +26,18 @@ export class DiscardFile {
   private committedBytes = 0;
   private flushedBytes: number | undefined;
 
-  /** With no DISCARDFILE it is named after the group, and made when it is first needed. */
+  /** With no DISCARDFILE it is made when it is first needed. */
   constructor(
     private readonly node: Node,
     group: string,
     private readonly statement: StatementOf<'DISCARDFILE'> | undefined,
     private readonly rollover?: Schedule,
   ) {
-    this.name = node.local(statement?.file ?? parseFileName(`GGSDISC.${group.slice(0, 8)}`));
+    const { names, heading } = discardFilesOf(node, group, statement);
+    [this.name] = names;
     this.file = new AppendedFile(node.textPath(this.name));
     this.options = statement?.options ?? {};
-    this.heading = `Discards of ${group}\n`;
+    this.heading = heading;
   }
 
   /** Whether it matters to the next run that this one stops in good order. */
@@ -135,6 +136,16 @@ export class DiscardFile {
     const { SECURE } = this.options;
     if (SECURE) chmodSync(this.file.path, modeOf(SECURE.value));
   }
+}
+
+/** A group's discard file and then the names that it ages to, and the line that each starts with. */
+export function discardFilesOf(
+  node: Node,
+  group: string,
+  statement: StatementOf<'DISCARDFILE'> | undefined,
+): { names: [FileName, ...FileName[]]; heading: string } {
+  const name = node.local(statement?.file ?? parseFileName(`GGSDISC.${group.slice(0, 8)}`));
+  return { names: [name, ...agedNames(name)], heading: `Discards of ${group}\n` };
 }
 
 /** Newest first. A name takes two digits if it has room, and else one. */

@@ -1,2 +1,2 @@
-export { DiscardFile, type DiscardMark } from './discard-file.ts';
+export { DiscardFile, discardFilesOf, type DiscardMark } from './discard-file.ts';
 export { displayChange, displayValue } from './record-display.ts';

@@ -1,7 +1,14 @@
 export { Link, type LinkOptions } from './link.ts';
-export { Listener, type Connection, type Operators } from './listener.ts';
-export type { Handlers, MessageType, Reply, Request } from './messages.ts';
-export { formatAddress, LOOPBACK, type Address, type Credential, type UserKey } from './tls.ts';
+export { cannotListen, Listener, type Connection, type Operators } from './listener.ts';
+export { validate, type Handlers, type MessageType, type Reply, type Request } from './messages.ts';
+export {
+  formatAddress,
+  localAddress,
+  LOOPBACK,
+  type Address,
+  type Credential,
+  type UserKey,
+} from './tls.ts';
 export { connectCollector, DEFAULT_COLLECTOR_PORT, type RemoteHost } from './collectors.ts';
 export { remoteTrailWriter } from './remote-trail.ts';
 export { askOrClose } from './collectors.ts';
@@ -11,6 +18,7 @@ export type { CommandStep } from './command-messages.ts';
 export type { DiskMessage } from './disk-messages.ts';
 export { hostsOf, reachableHost } from './hosts.ts';
 export { parseUserName, readCredential, SUPER_USER, UserKeys } from './user-keys.ts';
+export { consoleTokenOf, userOfConsoleToken } from './console-tokens.ts';
 export { aheadOfSourceMs, peerAheadMs } from './clocks.ts';
 export * from './collector-flags.ts';
 export { Traffic } from './traffic.ts';

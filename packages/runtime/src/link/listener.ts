@@ -93,14 +93,10 @@ export class Listener {
         return listener;
       } catch (cause) {
         const { code } = cause as NodeJS.ErrnoException;
-        if (code === 'EADDRINUSE') continue;
-        const remedy = 'Check the port, and that the address is one of this host.';
-        throw new Fault('cannot-listen', `cannot listen on ${lastTried}: ${code}`, { remedy });
+        if (code !== 'EADDRINUSE') throw cannotListen(lastTried, code);
       }
     }
-    throw new Fault('port-in-use', `cannot listen on ${lastTried}: the port is in use`, {
-      remedy: 'Stop what uses it, or choose another: in MGRPARM, or with --port.',
-    });
+    throw cannotListen(lastTried, 'EADDRINUSE');
   }
 
   private constructor(private readonly options: ListenerOptions) {
@@ -240,4 +236,14 @@ function claimOf(identity: string): Pick<Claim, 'keyName' | 'user'> | undefined 
     return { keyName: identity.slice(NAMED_KEY_PREFIX.length) };
   if (identity.startsWith(USER_KEY_PREFIX)) return { user: identity.slice(USER_KEY_PREFIX.length) };
   return identity === NODE_KEY_NAME ? {} : undefined;
+}
+
+export function cannotListen(address: string, code: string | undefined): Fault {
+  if (code === 'EADDRINUSE') {
+    return new Fault('port-in-use', `cannot listen on ${address}: the port is in use`, {
+      remedy: 'Stop what uses it, or choose another: in MGRPARM, or with --port.',
+    });
+  }
+  const remedy = 'Check the port, and that the address is one of this host.';
+  return new Fault('cannot-listen', `cannot listen on ${address}: ${code}`, { remedy });
 }

@@ -51,6 +51,11 @@ export function offerOf(credential: Credential): { psk: Buffer; identity: string
   return { psk: credential.key, identity };
 }
 
+/** Where a caller on the same host reaches a listener, which may be on all of its addresses. */
+export function localAddress({ host, port }: Address): Address {
+  return { host: { '0.0.0.0': LOOPBACK, '::': '::1' }[host] ?? host, port };
+}
+
 export function formatAddress({ host, port }: Address): string {
   return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
 }

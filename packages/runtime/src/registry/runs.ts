@@ -55,6 +55,10 @@ export interface Run {
   readonly endedAtMs?: number;
   /** Why it abended, or why it stopped by itself. */
   readonly reason?: string | undefined;
+  /** The end of `reason` that says what to do, if it has one. */
+  readonly remedy?: string | undefined;
+  /** How often Manager has started the daemon again, in all. */
+  readonly restarts?: number;
   /** When Manager has tried it again after an abend, since an operator last started it. */
   readonly retriesAtMs: readonly number[];
 }
@@ -113,7 +117,11 @@ export class Runs {
         const problem = `${id} is running already, as process ${other.process.pid}`;
         throw new Fault('running-already', problem, { event: RUNNING_TWICE_EVENT });
       }
-      const run: Run = { id, ...start(), status: 'STARTING', startedAtMs: Date.now() };
+      const started = start();
+      const earlier = this.runs.get(id);
+      const restarts =
+        (earlier?.restarts ?? 0) + (earlier && started.startedBy === 'manager' ? 1 : 0);
+      const run: Run = { id, ...started, status: 'STARTING', startedAtMs: Date.now(), restarts };
       this.runs.put(id, run);
       return run;
     });
