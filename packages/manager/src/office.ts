@@ -8,7 +8,7 @@ export interface Office {
   readonly node: Node;
   readonly runs: Runs;
   readonly groups: Groups;
-  /** What the guide calls a critical event is a warning here. */
+  /** What GoldenGate calls a critical event is a warning here. */
   readonly journal: Pick<Journal, 'info' | 'warn'>;
   readonly nowMs: () => number;
   /** REFRESH MANAGER replaces them, so read them at each use. */

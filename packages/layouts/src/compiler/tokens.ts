@@ -1,4 +1,4 @@
-import { didYouMean, Fault, type Place } from '@trailgate/diagnostics';
+import { didYouMean, Fault, listed, type Place } from '@trailgate/diagnostics';
 
 export interface Token {
   readonly kind: 'word' | 'string' | 'picture' | 'period' | 'end';
@@ -59,7 +59,7 @@ export class TokenStream {
   }
 
   expect<Word extends string>(...words: readonly Word[]): Word {
-    return this.accept(...words) ?? this.refuse(words.join(' or '), words);
+    return this.accept(...words) ?? this.refuse(listed(words, 'or'), words);
   }
 
   expectKind(kind: Token['kind'], wanted: string): Token {

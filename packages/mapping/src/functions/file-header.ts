@@ -6,7 +6,7 @@ import type { Value } from '../values/value.ts';
 
 type HeaderFact = (file: TrailFile, seqno: number) => Value;
 
-/** The guide gives NULL for what a source does not provide, and for a file that is still written. */
+/** GoldenGate gives NULL for what a source does not provide, and for a file that is still written. */
 const UNRECORDED = `URIHISTORY FILESIZE FIRSTRECCSN LASTRECCSN FIRSTRECIOTIME LASTRECIOTIME
   GGBUGFIXLEVEL GGBUILDNUMBER DBINSTANCE DBCHARSET DBMAJORVERSION DBMINORVERSION DBVERSIONSTRING
   DBCLIENTCHARSET DBCLIENTVERSIONSTRING RECOVERYMODE LASTCOMPLETECSN LASTCOMPLETEXIDS LASTCSN LASTXID

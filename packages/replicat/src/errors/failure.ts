@@ -14,7 +14,7 @@ export interface Failure {
 }
 
 export const ROW_NOT_FOUND = 100;
-/** The guide knows a mapping error both by its event and by this. */
+/** GoldenGate knows a mapping error both by its event and by this. */
 export const MAPPING_ERROR = -2;
 const GUARDIAN_ERRORS = [10, 11, 73];
 const SQL_STATES: Readonly<Record<number, string>> = { 10: '23505', 11: '02000', 73: '55P03' };

@@ -42,26 +42,20 @@ export interface GroupContext<K extends Kind> extends Life {
   readonly rest: Rest;
 }
 
-/**
- * Starts the group's report, and reads and checks its parameters.
- * @param oneTime the parameters of a run that is no group of the node
- */
-export function openGroup<K extends Kind>(
-  kind: K,
-  node: Node,
-  added: Group,
-  life: Life,
-  oneTime?: ParameterText,
-): GroupContext<K> {
+/** As `readGroup`, after starting the group's report. */
+export const openGroup: typeof readGroup = (kind, node, added, life, oneTime) => {
   const { journal } = life;
   const groups = new Groups(node);
   const reportsInUse = (): FileName[] => groups.all().map((each) => each.reportFile);
   const report = oneTime ? STANDARD_OUTPUT : new ReportFile(node, added.reportFile, reportsInUse);
   journal.reportTo(report, [`Trailgate ${VERSION}: ${titleOf(added)} on ${node.name}`, '']);
   return readGroup(kind, node, added, life, oneTime);
-}
+};
 
-/** As `openGroup`, but the group's report is left alone. */
+/**
+ * Reads and checks the group's parameters.
+ * @param oneTime the parameters of a run that is no group of the node
+ */
 export function readGroup<K extends Kind>(
   kind: K,
   node: Node,

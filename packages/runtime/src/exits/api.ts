@@ -23,7 +23,7 @@ export type ExitResult = 'ok' | 'ignore' | 'stop' | 'abend';
 
 type Answer = ExitResult | void | Promise<ExitResult | void>;
 
-/** A function that fails throws an Error whose `code` is the guide's, as EXIT_FN_RET_INVALID_COLUMN. */
+/** A function that fails throws an Error whose `code` is GoldenGate's, as EXIT_FN_RET_INVALID_COLUMN. */
 export interface Call {
   readonly program: 'EXTRACT' | 'REPLICAT';
   readonly group: string;

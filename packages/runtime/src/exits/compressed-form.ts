@@ -1,4 +1,4 @@
-// The guide's form of a compressed record: a run of items, each of which is a 16-bit column index (SQL)
+// GoldenGate's form of a compressed record: a run of items, each of which is a 16-bit column index (SQL)
 // or offset (Enscribe), a 16-bit length, and that many bytes.
 import type { ByteRange } from '@trailgate/layouts';
 import { endOf, joinRanges } from '@trailgate/mapping';

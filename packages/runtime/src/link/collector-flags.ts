@@ -1,4 +1,4 @@
-// Collector's flags as the guide spells them, from a shell or from the PARAMS of an RMTHOST.
+// Collector's flags as GoldenGate spells them, from a shell or from the PARAMS of an RMTHOST.
 import { didYouMean, Fault } from '@trailgate/diagnostics';
 
 interface Flag {
@@ -74,7 +74,7 @@ const isFlag = (word: string): word is FlagName => Object.hasOwn(FLAGS, word);
 const flagOf = (name: FlagName): Flag => FLAGS[name];
 const namesIn = (flags: object): FlagName[] => Object.keys(flags).filter(isFlag);
 
-/** Takes the guide's flags out of a command line, and leaves the `others`. */
+/** Takes GoldenGate's flags out of a command line, and leaves the `others`. */
 export function takeCollectorFlags(words: readonly string[]): {
   flags: CollectorFlags;
   others: string[];

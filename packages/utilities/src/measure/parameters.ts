@@ -94,7 +94,7 @@ export const MEASRPT = {
   MAXSTATPROGS: tableSize,
 };
 
-/** The guide prints these too. */
+/** GoldenGate's manual prints these too. */
 const SPELLINGS: Readonly<Record<string, string>> = {
   EXCLUDETANDEMFILE: 'EXCLUDETANDEMFILES',
   LIMITLIST: 'LISTLIMIT',
