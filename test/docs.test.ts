@@ -104,7 +104,11 @@ t.test('every link between the docs leads to a page and a heading that exist', a
         .replace(/[^\w -]/g, '')
         .replaceAll(' ', '-'),
     );
-  const broken = ['README.md', ...pages.map((page) => join('docs', page))].flatMap((page) =>
+  const broken = [
+    'README.md',
+    'CONTRIBUTING.md',
+    ...pages.map((page) => join('docs', page)),
+  ].flatMap((page) =>
     Array.from(readFileSync(page, 'utf8').matchAll(/\]\((?!http)([^)#\s]*)(?:#([^)]*))?\)/g))
       .filter(([, path, anchor]) => {
         const target = path ? join(dirname(page), path) : page;
@@ -113,6 +117,13 @@ t.test('every link between the docs leads to a page and a heading that exist', a
       .map(([link]) => `${page}: ${link}`),
   );
   t.same(broken, []);
+});
+
+t.test('the recipes of CONTRIBUTING.md fit the code as it stands', async (t) => {
+  const diffs = blocksOf(readFileSync('CONTRIBUTING.md', 'utf8'), 'diff').join('');
+  const hunks = [...diffs.matchAll(/^--- (.*)\n[ -](.*)/gm)];
+  t.ok(hunks.length > 5);
+  for (const [, file, line] of hunks) t.ok(readFileSync(file, 'utf8').includes(line), line);
 });
 
 t.test(
