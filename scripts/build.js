@@ -1,9 +1,9 @@
 // Bundles each program into one file of dist/, so that it starts without walking node_modules.
 import { mkdirSync, readFileSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
-import { createRequire, isBuiltin } from 'node:module';
+import { createRequire } from 'node:module';
 import { basename } from 'node:path';
-import { Script } from 'node:vm';
 import { build } from 'esbuild';
+import { AS_SCRIPT, nativeCodeIsRequired, withCompiledCode } from './as-script.js';
 
 const programs = {
   ddlgen: 'packages/utilities/src/ddlgen/main.ts',
@@ -44,19 +44,6 @@ const driverStaysApart = {
   },
 };
 
-/** @type {import('esbuild').Plugin} A script cannot import Node's own modules. */
-const builtinsAreRequired = {
-  name: 'builtins-are-required',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^[a-z]/ }, ({ path, kind }) =>
-      kind === 'import-statement' && isBuiltin(path) ? { path, namespace: 'builtin' } : null,
-    );
-    bundler.onLoad({ filter: /./, namespace: 'builtin' }, ({ path }) => ({
-      contents: `module.exports = require(${JSON.stringify(path)});`,
-    }));
-  },
-};
-
 /** @satisfies {import('esbuild').BuildOptions} */
 const common = {
   outdir: 'dist',
@@ -65,7 +52,7 @@ const common = {
   format: 'esm',
   target: 'node20',
   external: ['msgpackr-extract', 'pg-native'],
-  alias: { lmdb: './scripts/lmdb.js', 'string-width': './scripts/string-width.js' },
+  alias: { 'string-width': './scripts/string-width.js' },
   metafile: true,
   write: false,
 };
@@ -74,10 +61,8 @@ const [scripts, modules, page] = await Promise.all([
   build({
     ...common,
     entryPoints: programs,
-    plugins: [driverStaysApart, builtinsAreRequired],
-    define: { 'import.meta': 'importMeta' },
-    banner: { js: '(async function (require, importMeta, importModule) { "use strict";' },
-    footer: { js: '})' },
+    plugins: [driverStaysApart, nativeCodeIsRequired],
+    ...AS_SCRIPT,
   }),
   build({
     ...common,
@@ -87,6 +72,7 @@ const [scripts, modules, page] = await Promise.all([
       'pg-driver': PG_DRIVER,
       'nats-driver': NATS_DRIVER,
     },
+    alias: { ...common.alias, lmdb: './scripts/lmdb.js' },
     // Bundled CommonJS libraries still call require() for Node's own modules.
     banner: {
       js: `import { createRequire as createBundleRequire } from 'node:module';
@@ -105,20 +91,6 @@ const require = createBundleRequire(import.meta.url);`,
     write: false,
   }),
 ]);
-
-/**
- * A program in the form that launcher.js reads.
- * @param {string} text
- */
-function withCompiledCode(text) {
-  const source = text
-    .replace(/(?<![\w.$])import\(/g, 'importModule(')
-    // What is left beyond ASCII is in comments and patterns, and would double the text in memory.
-    .replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
-  const size = Buffer.alloc(4);
-  size.writeUInt32BE(source.length);
-  return Buffer.concat([size, Buffer.from(source), new Script(source).createCachedData()]);
-}
 
 /**
  * A running Manager may start a program at any moment: it must never see half a file.
@@ -166,7 +138,7 @@ for (const { path, contents } of [...modules.outputFiles, ...page.outputFiles])
   replace(path, contents);
 for (const { path, text } of scripts.outputFiles) {
   const name = basename(path, '.js');
-  replace(`dist/${name}.bundle`, withCompiledCode(text));
+  replace(`dist/${name}.bundle`, withCompiledCode(name, text));
   const stub = [
     '#!/usr/bin/env node',
     "import { launch } from './launcher.js';",

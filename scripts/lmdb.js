@@ -1,5 +1,5 @@
-// Stands in, in the bundles, for lmdb's ES modules. Its CommonJS build is the same code in one file,
-// and takes a sixth off the start of every program.
+// Stands in, in trailgate/guardian and the tests, for lmdb's ES modules. Its CommonJS build is the
+// same code in one file, and loads sooner.
 import { createRequire } from 'node:module';
 
 /** @type {typeof import('lmdb')} */

@@ -3,7 +3,14 @@
 // is why package.json names one release of it.
 import { constants } from 'node:os';
 import { join } from 'node:path';
-import { openAsClass, type Database, type DatabaseOptions, type Key, type RootDatabase, type RootDatabaseOptions } from 'lmdb';
+import {
+  openAsClass,
+  type Database,
+  type DatabaseOptions,
+  type Key,
+  type RootDatabase,
+  type RootDatabaseOptions,
+} from 'lmdb';
 
 const MAX_READERS = 1024;
 const OPEN_ATTEMPTS = 200;
@@ -100,7 +107,12 @@ function attach(path: string, options: RootDatabaseOptions): RootClass {
       void probe.close();
       const isDestroyed = (error as { code?: unknown }).code === constants.errno.EINVAL;
       if (!isDestroyed || attempt === OPEN_ATTEMPTS) throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, Math.random() * LONGEST_PAUSE_MS);
+      Atomics.wait(
+        new Int32Array(new SharedArrayBuffer(4)),
+        0,
+        0,
+        Math.random() * LONGEST_PAUSE_MS,
+      );
     }
   }
 }
