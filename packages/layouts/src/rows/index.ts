@@ -10,5 +10,7 @@ export {
   spellingEnd,
   spellingOf,
   spellingStart,
+  spellingStartAt,
   type Spelling,
 } from './tail.ts';
+export { hasByte, hasByteBelow, Words } from './words.ts';

@@ -4,8 +4,10 @@ import {
   hasTail,
   MISSING_START,
   RecordDraft,
+  SLOT_BYTES,
   spellingOf,
   spellingStart,
+  spellingStartAt,
   type Spelling,
 } from './tail.ts';
 
@@ -28,15 +30,15 @@ export function patchedRow(layout: Layout, base: Buffer, changes: Buffer): Buffe
 
 /** The `present` of an edit: the slots that hold something, and the tail. Nothing if all do. */
 export function presentIn(layout: Layout, row: Buffer): ByteRange[] | undefined {
-  const missing = layout.fields.filter((field) => !holds(row, field));
-  if (missing.length === 0) return undefined;
   const present: ByteRange[] = [];
   let offset = 0;
-  missing.sort((a, b) => a.offset - b.offset);
-  for (const gap of [...missing, { offset: row.length, sizeBytes: 0 }]) {
-    if (gap.offset > offset) present.push({ offset, sizeBytes: gap.offset - offset });
-    offset = gap.offset + gap.sizeBytes;
+  for (let slot = 0; slot < layout.sizeBytes; slot += SLOT_BYTES) {
+    if (spellingStartAt(row, slot) !== MISSING_START) continue;
+    if (slot > offset) present.push({ offset, sizeBytes: slot - offset });
+    offset = slot + SLOT_BYTES;
   }
+  if (offset === 0) return undefined;
+  if (row.length > offset) present.push({ offset, sizeBytes: row.length - offset });
   return present;
 }
 

@@ -2,13 +2,12 @@
 // A slot is a NULL indicator and the offset of a value, whose length is the four bytes before it.
 // It is only a pointer: to compare or copy the bytes of two slots says nothing of their values.
 import { Fault } from '@trailgate/diagnostics';
+import type { Words } from './words.ts';
 import { NULL_INDICATOR_BYTES, type ByteRange, type Layout } from '../layout.ts';
 
 export const SLOT_BYTES = NULL_INDICATOR_BYTES + 4;
 const LENGTH_BYTES = 4;
 const FIRST_ROOM_BYTES = 4096;
-/** Up to this length, a loop copies bytes sooner than a call into the runtime does. */
-const SHORT_BYTES = 48;
 /** UTF-8 takes no more than this for each unit of a string. */
 const MOST_BYTES_A_UNIT = 3;
 
@@ -27,6 +26,11 @@ export function hasTail({ fields: [first] }: Layout): boolean {
 }
 
 export function spellingStart(row: Buffer, { offset }: Slot): number {
+  return spellingStartAt(row, offset);
+}
+
+/** For loops over many rows: slots come in so many shapes that even to read an offset is slow. */
+export function spellingStartAt(row: Buffer, offset: number): number {
   return row[offset] === 0 ? wordAt(row, offset + NULL_INDICATOR_BYTES) : NULL_START;
 }
 
@@ -44,7 +48,7 @@ export function spellingOf(row: Buffer, slot: Slot): Spelling {
   return start === MISSING_START ? undefined : row.subarray(start, spellingEnd(row, start));
 }
 
-export function setSpellingStart(row: Buffer, { offset }: Slot, start: number): void {
+export function setSpellingStart(row: Buffer, offset: number, start: number): void {
   row[offset] = row[offset + 1] = start === NULL_START ? 0xff : 0;
   setWord(row, offset + NULL_INDICATOR_BYTES, Math.max(start, 0));
 }
@@ -55,10 +59,13 @@ const draftsByHead = new WeakMap<Buffer, RecordDraft>();
 export class RecordDraft {
   private head = Buffer.alloc(0);
   private tail = Buffer.alloc(0);
+  private tailWords: DataView = new DataView(this.tail.buffer);
   private tailBytes = 0;
+  private static latest: RecordDraft | undefined;
 
   /** The draft that `start` gave this head for. */
   static of(head: Buffer): RecordDraft {
+    if (RecordDraft.latest?.head === head) return RecordDraft.latest;
     const draft = draftsByHead.get(head);
     if (!draft) throw new Error('an unbounded column can be written only in a RecordDraft');
     return draft;
@@ -72,26 +79,33 @@ export class RecordDraft {
     }
     this.head.set(base);
     this.tailBytes = 0;
+    RecordDraft.latest = this;
     return this.head;
   }
 
   put(slot: Slot, spelling: Spelling | string): void {
-    if (Buffer.isBuffer(spelling)) return this.putBytes(slot, spelling, 0, spelling.length);
+    if (Buffer.isBuffer(spelling)) {
+      const at = this.reserve(spelling.length);
+      this.tail.set(spelling, at);
+      return this.settle(slot.offset, at, spelling.length);
+    }
     if (typeof spelling !== 'string') {
-      return setSpellingStart(this.head, slot, spelling === null ? NULL_START : MISSING_START);
+      return setSpellingStart(
+        this.head,
+        slot.offset,
+        spelling === null ? NULL_START : MISSING_START,
+      );
     }
     const at = this.reserve(spelling.length * MOST_BYTES_A_UNIT);
-    this.settle(slot, at, this.tail.write(spelling, at));
+    this.settle(slot.offset, at, this.tail.write(spelling, at));
   }
 
-  putBytes(slot: Slot, source: Buffer, start: number, end: number): void {
+  /** @param offset the slot's */
+  putBytes(offset: number, source: Words, start: number, end: number): void {
     const sizeBytes = end - start;
     const at = this.reserve(sizeBytes);
-    const { tail } = this;
-    if (sizeBytes > SHORT_BYTES) source.copy(tail, at, start, end);
-    else
-      for (let index = 0; index < sizeBytes; index++) tail[at + index] = source[start + index] ?? 0;
-    this.settle(slot, at, sizeBytes);
+    source.copy(start, sizeBytes, this.tailWords, at);
+    this.settle(offset, at, sizeBytes);
   }
 
   finish(): Buffer {
@@ -107,13 +121,14 @@ export class RecordDraft {
     if (at + sizeBytes > this.tail.length) {
       const roomBytes = Math.max(at + sizeBytes, 2 * this.tail.length, FIRST_ROOM_BYTES);
       this.tail = Buffer.concat([this.tail], roomBytes);
+      this.tailWords = new DataView(this.tail.buffer, this.tail.byteOffset, roomBytes);
     }
     return at;
   }
 
-  private settle(slot: Slot, at: number, sizeBytes: number): void {
-    setWord(this.tail, at - LENGTH_BYTES, sizeBytes);
-    setSpellingStart(this.head, slot, this.head.length + at);
+  private settle(offset: number, at: number, sizeBytes: number): void {
+    this.tailWords.setUint32(at - LENGTH_BYTES, sizeBytes);
+    setSpellingStart(this.head, offset, this.head.length + at);
     this.tailBytes = at + sizeBytes;
   }
 }

@@ -6,6 +6,7 @@ import {
   RecordDraft,
   spellingEnd,
   spellingStart,
+  Words,
   type ByteRange,
   type Column,
 } from '@trailgate/layouts';
@@ -24,6 +25,8 @@ import {
 import { quickened } from './spelling-moves.ts';
 import { inputStore, valueStore } from './store.ts';
 import { StoredColumn } from './stored-column.ts';
+
+const words = new Words();
 
 /** Sets one column of a target record. */
 export interface Move {
@@ -143,7 +146,7 @@ function spellingMove(target: Column, source: Column): Move {
       if (start === MISSING_START) return false;
       const draft = RecordDraft.of(head);
       if (start === NULL_START) draft.put(target, null);
-      else draft.putBytes(target, image, start, spellingEnd(image, start));
+      else draft.putBytes(target.offset, words.of(image), start, spellingEnd(image, start));
       return true;
     },
   };

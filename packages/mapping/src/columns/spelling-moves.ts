@@ -1,8 +1,8 @@
 // Short cuts from a Guardian record into a database's row, for the commonest values of the commonest
 // fields. They spell the bytes as they lie, and leave anything unusual to the general move.
 import {
-  endOfText,
   RecordDraft,
+  Words,
   type Column,
   type DisplayType,
   type FieldType,
@@ -16,7 +16,8 @@ import type { StoredColumn } from './stored-column.ts';
 type Shortcut = (image: Buffer, draft: RecordDraft) => boolean;
 
 const [ZERO, NINE, POINT, PLUS, MINUS] = [0x30, 0x39, 0x2e, 0x2b, 0x2d];
-const LAST_ASCII = 0x7f;
+
+const words = new Words();
 
 /** Does just what `general` does. */
 export function quickened(source: StoredColumn, general: Move): Move {
@@ -48,13 +49,12 @@ function shortcutFor(source: Column, from: FieldType, target: Column): Shortcut 
 
 function asciiText(source: Column, target: Column, trims: boolean): Shortcut {
   const [start, last] = [source.offset, endOf(source)];
+  const slot = target.offset;
   return (image, draft) => {
-    const end = trims ? endOfText(image, start, last) : last;
-    for (let at = start; at < end; at++) {
-      const byte = image[at] ?? 0;
-      if (byte === 0 || byte > LAST_ASCII) return false;
-    }
-    draft.putBytes(target, image, start, end);
+    const text = words.of(image);
+    const end = trims ? text.endOfText(start, last) : last;
+    if (!text.isAscii(start, end)) return false;
+    draft.putBytes(slot, text, start, end);
     return true;
   };
 }
@@ -68,7 +68,9 @@ function plainDigits(
   const [point, end] = [start + digits - scale, start + digits];
   const signAt =
     sign === 'leading-separate' ? offset : sign === 'trailing-separate' ? end : undefined;
+  const slot = target.offset;
   const spelling = Buffer.alloc('-0.'.length + digits);
+  const spelt = new Words().of(spelling);
   return (image, draft) => {
     const mark = signAt === undefined ? PLUS : image[signAt];
     let first = start;
@@ -83,7 +85,7 @@ function plainDigits(
       if (at === point) spelling[length++] = POINT;
       spelling[length++] = byte;
     }
-    draft.putBytes(target, spelling, 0, length);
+    draft.putBytes(slot, spelt, 0, length);
     return true;
   };
 }

@@ -2,8 +2,8 @@ import {
   MISSING_START,
   NULL_START,
   setSpellingStart,
+  spellingEnd,
   tableName,
-  type Field,
   type FileName,
   type Layout,
 } from '@trailgate/layouts';
@@ -43,19 +43,19 @@ export class Relation {
   readonly layout: Layout;
   /** Whether the row that was made last lacks a column. */
   isPartial = false;
-  private readonly fields: readonly Field[];
+  private readonly offsets: readonly number[];
   private readonly keyBytes: number;
 
   constructor(readonly definition: RecordDefinition) {
     this.layout = layoutOf(definition);
-    this.fields = this.layout.fields;
+    this.offsets = this.layout.fields.map(({ offset }) => offset);
     this.keyBytes = definition.key?.sizeBytes ?? 0;
   }
 
   /** Where the tuple that starts at `at` stops. */
   endOfTuple(bytes: Buffer, at: number): number {
     at += 2;
-    for (let count = this.fields.length; count > 0; count--) {
+    for (let count = this.offsets.length; count > 0; count--) {
       at += bytes[at] === TEXT ? 5 + bytes.readUInt32BE(at + 1) : 1;
     }
     return at;
@@ -71,18 +71,18 @@ export class Relation {
     bytes.copy(row, headBytes, start + 2, end);
     let at = headBytes;
     this.isPartial = false;
-    for (const field of this.fields) {
+    for (const offset of this.offsets) {
       const kind = row[at++];
       let spelling = kind === NULL ? NULL_START : MISSING_START;
       if (kind === TEXT) {
         spelling = at + 4;
-        at = spelling + row.readUInt32BE(at);
+        at = spellingEnd(row, spelling);
       } else if (kind !== NULL && kind !== UNCHANGED) {
         throw this.misfit();
       }
-      if (isKeyOnly && field.offset >= this.keyBytes) spelling = MISSING_START;
+      if (isKeyOnly && offset >= this.keyBytes) spelling = MISSING_START;
       if (spelling === MISSING_START) this.isPartial = true;
-      setSpellingStart(row, field, spelling);
+      setSpellingStart(row, offset, spelling);
     }
     if (at !== row.length) throw this.misfit();
     return row;

@@ -51,7 +51,7 @@ function rowOf({ fields, sizeBytes }: Layout, line: Buffer, at: number, end: num
   let length = sizeBytes;
   for (const field of fields) {
     if (line[at] === BACKSLASH && line[at + 1] === NULL_LETTER) {
-      setSpellingStart(row, field, NULL_START);
+      setSpellingStart(row, field.offset, NULL_START);
       at += 3;
       continue;
     }
@@ -60,7 +60,7 @@ function rowOf({ fields, sizeBytes }: Layout, line: Buffer, at: number, end: num
       row[length++] = byte === BACKSLASH ? (UNESCAPED[line[at++] ?? 0] ?? 0) : byte;
     }
     row.writeUInt32BE(length - start, start - LENGTH_BYTES);
-    setSpellingStart(row, field, start);
+    setSpellingStart(row, field.offset, start);
   }
   return row.subarray(0, length);
 }

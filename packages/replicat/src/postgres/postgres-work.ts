@@ -15,8 +15,8 @@ import { describeTarget, noSuchTable, type Table } from './table.ts';
 
 /** What is done in one open transaction. Call `finish` before committing it. */
 export class PostgresWork implements TargetWork {
-  /** Large enough that a statement's own cost is lost among its rows. */
-  readonly runBytes = 2 * 1024 * 1024;
+  /** A statement's own cost is lost among its rows, and they are gone before they cost the heap much. */
+  readonly runBytes = 512 * 1024;
   private readonly savepoints: Savepoints;
   private readonly rows: RowEditor;
   private readonly tables: TableEditor;

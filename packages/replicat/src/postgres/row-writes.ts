@@ -8,6 +8,7 @@ import {
   spellingEnd,
   spellingOf,
   spellingStart,
+  spellingStartAt,
   type Column,
 } from '@trailgate/layouts';
 import { noIdentity } from '@trailgate/runtime';
@@ -50,6 +51,7 @@ export class Way {
   /** No index would refuse a second row with the same identity, so an insert must look first. */
   readonly checksInserts: boolean;
   private readonly shapes: Map<string, Shape>;
+  private readonly offsets: readonly number[];
   /** The start of the names of its shapes. */
   private readonly stems: Readonly<Record<Operation, string>>;
 
@@ -67,6 +69,7 @@ export class Way {
     );
     this.checksInserts = finder.by === 'columns' && finder.checksInserts && keys.length === 0;
     shapesByTable.set(table, (this.shapes = shapesByTable.get(table) ?? new Map<string, Shape>()));
+    this.offsets = table.columns.map(({ offset }) => offset);
     const by = identity.map(({ offset }) => offset).join();
     this.stems = { insert: 'insert', update: `update by ${by}`, delete: `delete by ${by}` };
   }
@@ -100,8 +103,10 @@ export class Way {
   shapeOf(op: Operation, image: Buffer): Shape {
     const { table, shapes, identity = [] } = this;
     let name = this.stems[op];
-    for (const column of op === 'delete' ? [] : table.columns) {
-      if (spellingStart(image, column) === MISSING_START) name += ` ${column.offset}`;
+    if (op !== 'delete') {
+      for (const offset of this.offsets) {
+        if (spellingStartAt(image, offset) === MISSING_START) name += ` ${offset}`;
+      }
     }
     const known = shapes.get(name);
     if (known) return known;
@@ -120,13 +125,14 @@ export class Way {
   keyOf({ edit: { image, before } }: TargetOperation): string | undefined {
     if (!this.uniqueKey || this.moves(before, image)) return undefined;
     const row = before ?? image;
-    let key = '';
+    let key: string | undefined;
     for (const column of this.uniqueKey) {
       const start = spellingStart(row, column);
       if (start <= MISSING_START) return undefined;
       let end = spellingEnd(row, start);
       if (column.castType === 'bpchar') while (end > start && row[end - 1] === SPACE) end--;
-      key += `${row.toString('latin1', start, end)}\0`;
+      const value = row.toString('latin1', start, end);
+      key = key === undefined ? value : `${key}\0${value}`;
     }
     return key;
   }

@@ -1,7 +1,7 @@
 // The SQL that writes rows. Names are quoted, and no value is ever part of the text.
 import { spellingOf } from '@trailgate/layouts';
 import type { BoundValue } from '@trailgate/postgres';
-import { textArray } from './encodings.ts';
+import { textArrays } from './encodings.ts';
 import type { RowWrite, Shape } from './row-writes.ts';
 import type { TableColumn } from './table.ts';
 
@@ -28,7 +28,7 @@ export function setStatement(shape: Shape, rows: readonly RowWrite[]): Statement
     .map((column) => `t.${column.sql} = ANY (ARRAY[${given(column)}])`)
     .join(' AND ');
   const sql = changing(shape, given, where, from);
-  return { sql, values: columns.map((column) => textArray(images, column)) };
+  return { sql, values: textArrays(images, columns) };
 }
 
 export function rowStatement({ shape, image, sought }: RowWrite): Statement {

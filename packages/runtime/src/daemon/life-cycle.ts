@@ -9,6 +9,7 @@ import { Traffic } from '../link/traffic.ts';
 import type { Ending } from '../registry/run-history.ts';
 import { Runs, type Run, type RunId } from '../registry/runs.ts';
 import { eventOf, Journal } from './journal.ts';
+import { tuneMemory } from './memory.ts';
 import { StopRequests } from './stop-requests.ts';
 
 /** What a daemon is given to live by. */
@@ -82,6 +83,7 @@ export async function runDaemon(node: Node, daemon: Daemon): Promise<void> {
         const where = `process ${process.pid}, on ${formatAddress(listener.address)}`;
         journal.info(events.started, `${title} started as ${where}.`);
         if (!daemon.launched) console.error(`${title} is running as ${where}. Ctrl-C stops it.`);
+        tuneMemory();
         reason = (await service.run()) ?? undefined;
       } finally {
         // Before the end is recorded: the next run may want the port at once.
