@@ -38,6 +38,7 @@ export { routeTouches, type Statistics } from './daemon/statistics.ts';
 export { Tally, type Outcome } from './daemon/tally.ts';
 export * from './devices.ts';
 export * from './discards/index.ts';
+export * from './entry-checks.ts';
 export { asFault, describeError, LINK_FAULTS } from './errors.ts';
 export { GroupExit } from './exits/group-exit.ts';
 export type { Offer } from './exits/offer.ts';

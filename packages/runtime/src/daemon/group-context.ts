@@ -3,16 +3,11 @@ import { nodeOf, type FileName } from '@trailgate/layouts';
 import { Mapper, type Environment } from '@trailgate/mapping';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { Statement } from '@trailgate/params';
+import { faultsOfEntries } from '../entry-checks.ts';
 import { globalsOf } from '../globals.ts';
 import { aheadOfSourceMs } from '../link/clocks.ts';
 import { logonOf, type Logon } from '../logon.ts';
-import {
-  faultsOfEntries,
-  hostEnvironment,
-  layoutsOn,
-  sourceClockOf,
-  trailFilesOf,
-} from '../mapping-context.ts';
+import { hostEnvironment, layoutsOn, sourceClockOf, trailFilesOf } from '../mapping-context.ts';
 import { oracleHeadersOf } from '../oracle/oracle-input.ts';
 import { BAD_PARAMETER_EVENT, loadParameters, type ParameterText } from '../parameter-files.ts';
 import { VERSION } from '../program.ts';
