@@ -207,6 +207,8 @@ t.test('a port that is given up rests for DYNAMICPORTREASSIGNDELAY', async (t) =
   t.throws(available, /no port/);
   office.aheadMs = 10 * MINUTE;
   t.same(available(), ['7821-7821']);
+  office.aheadMs = -60 * MINUTE;
+  t.same(available(), ['7821-7821'], 'a clock that is set back does not make it rest again');
 });
 
 t.test('the address in a TCPIPPROCESSNAME does the work of IPINTERFACE', async (t) => {

@@ -76,7 +76,8 @@ export class PortPool {
     const tenancy = this.tenancies.get(port);
     if (!tenancy) return 'free';
     if (tenancy.releasedAtMs === undefined) return 'in use';
-    return nowMs() - tenancy.releasedAtMs < settings.portRestMs ? 'resting' : 'free';
+    // Either way, or a clock that is set back would rest every port for as long.
+    return Math.abs(nowMs() - tenancy.releasedAtMs) < settings.portRestMs ? 'resting' : 'free';
   }
 
   private isListed(port: number): boolean {

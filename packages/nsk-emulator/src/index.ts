@@ -34,7 +34,7 @@ export { verdictsOn, type Verdict as LogVerdict } from './ggslib/verdicts.ts';
 export * from './measure/measurements.ts';
 export { REPLICAT_PROGRAM } from './measure/meter.ts';
 export { CHANGE_HEADER_BYTES, TRANSACTION_BYTES } from './measure/trail-sizes.ts';
-export { flushed } from './flushed.ts';
+export { flushed, makeFolder } from './flushed.ts';
 export { createNode, DEFAULT_MANAGER_PORT, MANAGER_PARAMETERS, readSecret } from './node-folder.ts';
 export type { StoreName } from './node-folder.ts';
 export { Node, type ControlStore } from './node.ts';

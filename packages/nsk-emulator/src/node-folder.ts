@@ -1,9 +1,9 @@
 import { randomBytes, randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
 import { nameParts, parseFileName, type FileName, type NodeName } from '@trailgate/layouts';
-import { flushed } from './flushed.ts';
+import { flushed, makeFolder } from './flushed.ts';
 import { Store } from './storage/store.ts';
 
 export const LAYOUT_VERSION = 1;
@@ -40,13 +40,15 @@ export async function createNode(home: string, { name, port, secret }: NewNode):
     });
   }
   for (const folder of ['GGS', 'GGSPARM', 'GGSRPT']) {
-    mkdirSync(join(home, 'disk', 'DATA01', folder), { recursive: true });
+    makeFolder(join(home, 'disk', 'DATA01', folder));
   }
-  mkdirSync(join(home, 'log'), { recursive: true });
+  makeFolder(join(home, 'log'));
   const durably = { flush: true };
   const key = secret ?? randomBytes(32).toString('hex');
   writeFileSync(join(home, 'secret'), `${key}\n`, { ...durably, mode: 0o600 });
-  writeFileSync(textPath(home, MANAGER_PARAMETERS), `PORT ${port}\n`, durably);
+  const parameters = textPath(home, MANAGER_PARAMETERS);
+  writeFileSync(parameters, `PORT ${port}\n`, durably);
+  flushed(dirname(parameters), 'r');
   for (const store of STORES) await createStore(home, store).close();
   writeIdentity(home, { name, id: randomUUID() });
 }

@@ -4,7 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
 import { createStore, identityIn, STORES, writeIdentity } from '../node-folder.ts';
 import type { NodeIdentity, StoreName } from '../node-folder.ts';
-import { flushed } from '../flushed.ts';
+import { flushed, makeFolder } from '../flushed.ts';
 import { asEnded } from '../processes.ts';
 import type { Store } from '../storage/store.ts';
 import { damagedBackup, unpacked, type Entry } from './archive.ts';
@@ -32,7 +32,7 @@ export async function restoreNode(
       remedy: 'Name a new folder, or stop what runs there and move that one away.',
     });
   }
-  const firstMade = mkdirSync(home, { recursive: true });
+  const firstMade = makeFolder(home);
   const restoration = new Restoration(resolve(home));
   try {
     const label = await readBackup(input, (entries) => restoration.add(entries));
@@ -105,7 +105,7 @@ class Restoration {
 
   flush(): void {
     this.finishFile();
-    for (const folder of [...this.folders, dirname(this.home)]) flushed(folder, 'r');
+    for (const folder of this.folders) flushed(folder, 'r');
   }
 
   async close(): Promise<void> {

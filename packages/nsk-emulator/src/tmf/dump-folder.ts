@@ -1,8 +1,8 @@
-import { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
 import type { Block } from '@trailgate/trail-format';
-import { flushed } from '../flushed.ts';
+import { flushed, makeFolder } from '../flushed.ts';
 import { identify, isAlive } from '../processes.ts';
 import { AuditCopy } from './audit-copy.ts';
 import { auditFileName, type ClosedAuditFile } from './audit-logs.ts';
@@ -46,7 +46,7 @@ export class DumpFolder {
 
   /** The dump is whole and on disk when this returns. Until then it goes by another name. */
   write(file: ClosedAuditFile, blocks: Iterable<Block>): void {
-    mkdirSync(this.path, { recursive: true });
+    makeFolder(this.path);
     this.removeAbandonedDrafts();
     const draft = `${this.pathOf(file)}.${process.pid}.part`;
     try {
