@@ -24,6 +24,13 @@ groups:
         annotations:
           summary: '{{ $labels.group }} on {{ $labels.node }} is stopped, and changes pile up.'
 
+      - alert: TrailgateGroupHeldUp
+        expr: trailgate_group_held_up == 1
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.group }} on {{ $labels.node }} waits for a link, a lock or a retry.'
+
       - alert: TrailgateGroupRestarting
         expr: increase(trailgate_group_restarts_total[15m]) > 3
         labels: { severity: warning }

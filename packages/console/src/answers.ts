@@ -65,6 +65,8 @@ export interface DaemonState {
   readonly sinceMs?: number | undefined;
   readonly restarts: number;
   readonly activity?: string | undefined;
+  /** It runs, but waits for a link, a lock or a retry. */
+  readonly isHeldUp: boolean;
   readonly checkpoint?: string | undefined;
   readonly unreadBytes?: number | undefined;
   /** Why this user may not start or stop it. */

@@ -80,10 +80,10 @@ function Counts({ network, daemons }: Props): JSX.Element {
   ];
   return (
     <Scroller label="Counts by file">
-      <table>
+      <table class="counts">
         <thead>
           <tr>
-            <th>Group</th>
+            <th>In this run of</th>
             <th>From</th>
             <th>To</th>
             {outcomes.map((outcome) => (
@@ -98,12 +98,12 @@ function Counts({ network, daemons }: Props): JSX.Element {
             <tr key={`${box.id} ${source} ${target}`}>
               <th scope="row">{box.name}</th>
               <td class="name">{source}</td>
-              <td class="name">{target}</td>
+              <td class="name to">{target}</td>
               {outcomes.map((outcome) => {
                 const count = counts[outcome] ?? 0;
                 const tone = count === 0 ? 'faint' : outcome === 'discards' ? 'amiss' : '';
                 return (
-                  <td key={outcome} class={`number ${tone}`}>
+                  <td key={outcome} class={`number ${tone}`} data-outcome={outcome}>
                     {formatCount(count)}
                   </td>
                 );

@@ -2,7 +2,7 @@ import type { ComponentChildren, JSX } from 'preact';
 import type { Box, DaemonBox, EndBox, TrailBox } from '../index.ts';
 import { capitalized, formatBytes, formatCount, formatRate, formatSeconds } from './format.ts';
 import { historyOf, type Network } from './network.ts';
-import { Icon, StatusBadge, toneOf } from './parts.tsx';
+import { Icon, Name, StatusBadge, toneOf } from './parts.tsx';
 import { linkTo } from './selection.ts';
 
 const NAMES_SHOWN = 2;
@@ -23,7 +23,7 @@ export function BoxView(props: { network: Network; box: Box; isSelected: boolean
     );
   switch (box.kind) {
     case 'daemon':
-      return frame(`daemon ${toneOf(box.state?.status)}`, box.state, daemonIn(network, box));
+      return frame(`daemon ${toneOf(box.state)}`, box.state, daemonIn(network, box));
     case 'trail':
       return frame(box.shownBy ? 'trail' : 'trail unknown', box.shownBy, trailIn(box));
     default:
@@ -54,7 +54,7 @@ function daemonIn(network: Network, box: DaemonBox): JSX.Element {
     <>
       <Heading icon="daemon" kind={box.program} place={box.place} />{' '}
       <span class="title">
-        <strong>{box.name}</strong> <StatusBadge status={status} />
+        <strong>{box.name}</strong> <StatusBadge state={box.state} />
       </span>{' '}
       {lagSeconds !== undefined && (
         <span class="figures">
@@ -70,7 +70,10 @@ function trailIn({ name, place, extent, shownBy }: TrailBox): JSX.Element {
   const files = extent ? extent.lastSeqno - extent.firstSeqno + 1 : 0;
   return (
     <>
-      <Heading icon="trail" kind="trail" place={place} /> <strong class="name">{name}</strong>{' '}
+      <Heading icon="trail" kind="trail" place={place} />{' '}
+      <strong class="name">
+        <Name text={name} />
+      </strong>{' '}
       <span class="figures">
         {extent?.sizeBytes ? (
           <>
@@ -95,7 +98,9 @@ function endIn({ kind, place, title, names }: EndBox): JSX.Element {
       <strong>{title}</strong>
       <ul class="names">
         {names.slice(0, names.length - hidden.length).map((name) => (
-          <li key={name}>{name}</li>
+          <li key={name}>
+            <Name text={name} />
+          </li>
         ))}
         {hidden.length > 0 && <li title={hidden.join('\n')}>and {hidden.length} more</li>}
       </ul>

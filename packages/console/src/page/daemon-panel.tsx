@@ -37,7 +37,7 @@ export function DaemonPanel(props: {
         <h2>
           {capitalized(program)} {!isManager && name} <span class="faint">on {place}</span>
         </h2>
-        <StatusBadge status={state.status} />
+        <StatusBadge state={state} />
         {!isManager && <Controls box={box} state={state} />}
       </header>
       {state.status === 'ABENDED' && <AbendView key={state.sinceMs} network={network} box={box} />}

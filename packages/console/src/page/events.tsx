@@ -5,7 +5,7 @@ import { capitalized, formatTime } from './format.ts';
 import { Empty, Scroller, Search, Trouble } from './parts.tsx';
 
 const PAUSE_MS = 3000;
-const TONES = { INFO: 'stopped', WARNING: 'starting', ERROR: 'abended' };
+const TONES = { INFO: 'stopped', WARNING: 'waiting', ERROR: 'abended' };
 
 export function Events(props: { nodes: readonly string[]; daemon?: string }): JSX.Element {
   const { nodes, daemon } = props;

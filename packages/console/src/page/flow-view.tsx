@@ -72,8 +72,8 @@ function classOf(network: Network, { from, to }: Arrow): string {
     .filter((box) => box.kind === 'daemon')
     .find(({ id }) => id === from || id === to);
   const rate = daemon && historyOf(network, daemon).samples.at(-1)?.[2];
-  const status = daemon?.state?.status;
-  return `${toneOf(status)}${rate && status === 'RUNNING' ? ' moving' : ''}`;
+  const tone = toneOf(daemon?.state);
+  return rate && tone === 'running' ? 'running moving' : tone;
 }
 
 function pathBetween(from: HTMLElement | undefined, to: HTMLElement | undefined): [string, string] {

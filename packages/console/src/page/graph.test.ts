@@ -19,7 +19,7 @@ function drawn(text) {
 
 t.test('each box comes after those that feed it, and has a cell to itself', async (t) => {
   t.same(drawn('b>c a>b x>y'), [['abc'], ['xy']]);
-  t.same(drawn('a>b b>c b>d c>e c>f d>g'), [['abce', '...f', '..dg']]);
+  t.same(drawn('a>b b>c b>d c>e c>f d>g'), [['abce', '..df', '...g']]);
   t.same(drawn('t>a t>b a>z b>z'), [['taz', '.b']]);
   t.same(drawn('a>b b>z c>d d>z'), [['abz', 'cd']]);
   t.same(drawn('a>b b>a'), [['ba']]);

@@ -72,15 +72,13 @@ function cellsOf(boxes: readonly Box[], arrows: readonly Arrow[]): Cell[] {
     const taken = [...cells.values()].filter((cell) => cell.step === step);
     const lane = Math.max(wanted, ...taken.map((cell) => cell.lane + 1));
     cells.set(box.id, { box, step, lane });
-    const next = boxes.filter(({ id }) =>
-      arrows.some(({ from, to }) => from === box.id && to === id),
-    );
-    for (const each of next) place(each, Math.max(lane, lanesUsedBeyond(step)));
+    const feeds = ({ id }: Box): boolean =>
+      arrows.some(({ from, to }) => from === box.id && to === id);
+    for (const next of boxes.filter(feeds)) place(next, lane);
   };
-  const lanesUsedBeyond = (step: number): number =>
-    Math.max(0, ...[...cells.values()].map((cell) => (cell.step > step ? cell.lane + 1 : 0)));
   const byStep = boxes.toSorted((a, b) => (steps.get(a.id) ?? 0) - (steps.get(b.id) ?? 0));
-  for (const box of byStep) place(box, lanesUsedBeyond(-1));
+  for (const box of byStep)
+    place(box, Math.max(0, ...[...cells.values()].map(({ lane }) => lane + 1)));
   return [...cells.values()];
 }
 

@@ -47,7 +47,7 @@ export function Alerts(props: {
   return (
     <div class="alerts" aria-live="polite">
       {home.trouble && (
-        <p class="alert starting">
+        <p class="alert waiting">
           <Icon name="alert" />
           <span>
             <strong>{home.overview ? 'This page is out of date:' : 'Nothing can be shown:'}</strong>{' '}

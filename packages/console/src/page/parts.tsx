@@ -1,7 +1,7 @@
 // The small things that several views show.
 import type { ComponentChildren, JSX, RefObject } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
-import type { Status } from '../index.ts';
+import type { DaemonState } from '../index.ts';
 import { capitalized } from './format.ts';
 import { linkTo, type Selection } from './selection.ts';
 
@@ -24,12 +24,17 @@ export function Icon({ name }: { name: keyof typeof ICONS }): JSX.Element {
 }
 
 /** In words as well as in colour. */
-export function StatusBadge({ status }: { status: Status | undefined }): JSX.Element {
-  return <span class={`badge ${toneOf(status)}`}>{capitalized(status ?? 'unknown')}</span>;
+export function StatusBadge({ state }: { state: DaemonState | undefined }): JSX.Element {
+  return <span class={`badge ${toneOf(state)}`}>{capitalized(toneOf(state))}</span>;
 }
 
-export function toneOf(status: Status | undefined): string {
-  return status?.toLowerCase() ?? 'unknown';
+export function toneOf(state: DaemonState | undefined): string {
+  return state?.isHeldUp ? 'waiting' : (state?.status.toLowerCase() ?? 'unknown');
+}
+
+/** A name that breaks after a dot, if it must. */
+export function Name({ text }: { text: string }): JSX.Element {
+  return <>{text.split(/(?<=[./])/).map((part) => [part, <wbr />])}</>;
 }
 
 export function Trouble({ children }: { children: ComponentChildren }): JSX.Element | null {

@@ -79,7 +79,7 @@ export function TextView(props: { kind: keyof typeof NOTHING; box: DaemonBox }):
             index % 2 === 0 ? (
               part
             ) : (
-              <mark class={/^\S+ \S+ +ERROR/.test(part) ? 'abended' : 'starting'}>{part}</mark>
+              <mark class={/^\S+ \S+ +ERROR/.test(part) ? 'abended' : 'waiting'}>{part}</mark>
             ),
           )}
       </pre>

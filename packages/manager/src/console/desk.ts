@@ -37,7 +37,7 @@ export class Desk {
       case 'counts':
         return daemonsOf(node)
           .filter(({ group, program }) => group && viewer.may('STATS', program))
-          .flatMap((daemon) => sampler.gaugeOf(daemon).reading?.files ?? []);
+          .flatMap((daemon) => sampler.gaugeOf(daemon).files);
       case 'abend': {
         const daemon = daemonNamed(node, call.daemon);
         viewer.require('INFO', daemon.program);

@@ -15,6 +15,7 @@ const HELP = {
   build_info: 'The release of Trailgate that Manager runs, as a label.',
   group_info: 'Whether a group is a task, which ends by itself, as a label.',
   group_status: '1 for the status that a group has, and 0 for each of the others.',
+  group_held_up: '1 while a group runs, but waits for a link, a lock or a retry.',
   group_start_time_seconds: 'When the running process of a group started.',
   group_restarts_total: 'Times that Manager has restarted a group after an abend or a kill.',
   checkpoint_timestamp_seconds: 'When the checkpoint of a group last moved.',
@@ -73,11 +74,12 @@ function measureDaemon(node: Node, daemon: Daemon, sampler: Sampler, put: Put): 
 
   const { recordedAtMs } = new Groups(node).progressOf(group);
   put('checkpoint_timestamp_seconds', labels, seconds(recordedAtMs));
+  put('group_held_up', labels, Number(gauge.standing?.isHeldUp ?? false));
   put('lag_bytes', labels, lagBytesOf(node, group));
-  put('last_record_lag_seconds', labels, seconds(gauge.current?.status.latestLagMs));
+  put('last_record_lag_seconds', labels, seconds(gauge.standing?.latestLagMs));
   // From zero, or a rule could not see the first.
   put('discards_total', labels, 0);
-  for (const { source, target, counts } of gauge.reading?.files ?? []) {
+  for (const { source, target, counts } of gauge.files) {
     put('discards_total', labels, counts.discards);
     for (const [what, count] of Object.entries(counts)) {
       const outcome = what.replaceAll(' ', '_');

@@ -4,7 +4,8 @@ import type { Node } from '@trailgate/nsk-emulator';
 import { Groups, hostsOf, lagBytesOf, Runs, VERSION } from '@trailgate/runtime';
 import { daemonsOf, type Daemon } from './daemons.ts';
 import { daemonBox, flowOf } from './flow.ts';
-import type { Gauge, Sampler } from './sampler.ts';
+import type { Gauge } from './gauge.ts';
+import type { Sampler } from './sampler.ts';
 import type { Viewer } from './viewer.ts';
 
 export function overviewOf(node: Node, sampler: Sampler, viewer: Viewer, afterMs = 0): Overview {
@@ -43,7 +44,8 @@ function stateOf(node: Node, daemon: Daemon, gauge: Gauge, viewer: Viewer): Daem
     pid: active?.process.pid,
     sinceMs: active?.startedAtMs ?? run?.endedAtMs,
     restarts: run?.restarts ?? 0,
-    activity: gauge.current?.status.activity,
+    activity: gauge.standing?.activity,
+    isHeldUp: gauge.standing?.isHeldUp ?? false,
     checkpoint: position && groups.describe(group, position.through, position.file),
     unreadBytes: (group && lagBytesOf(node, group)) ?? undefined,
     denials: {

@@ -68,7 +68,7 @@ export class TrailPages {
     const args = [programPath('logdump'), '--home', this.node.home, '--json', file];
     this.readers++;
     return new Promise((resolve, reject) => {
-      const asked = commands.map((command) => `--command=${command}`);
+      const asked = commands.flatMap((command) => ['-c', command]);
       execFile(process.execPath, [...args, ...asked], LIMITS, (error, output, complaint) => {
         this.readers--;
         const lines = output.split('\n').filter(Boolean);
