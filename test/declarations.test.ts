@@ -6,9 +6,6 @@ import { LANGUAGE_PARAMETERS } from '../packages/params/src/parameters/language.
 import { PARAMETERS } from '../packages/params/src/parameters/table.ts';
 import { capitalsIn, testsIn, wordingOf } from './support/wording.ts';
 
-/** Trailgate's own additions that are declared ahead of their component. GoldenGate has none of them. */
-const AHEAD = ['ADD REPLICAT: STREAM', 'ALTER REPLICAT: STREAM'];
-
 /** The keywords in a usage. Those of a choice of values, such as `{ON | OFF}`, come with that choice. */
 const keywordsIn = (usage) =>
   (usage.replace(/<.*?>/g, '').match(/{[^{}]*}|[^{}]+/g) ?? []).flatMap((piece) =>
@@ -50,9 +47,9 @@ function untested(declarations, sources) {
   return titlesOf(built.filter((entry) => !isUsed(entry) && !alike(entry).some(isUsed)));
 }
 
-t.test('nothing of GoldenGate is marked as not supported', async (t) => {
+t.test('nothing is marked as not supported', async (t) => {
   const entries = entriesOf([...COMMANDS, ...PARAMETERS]);
-  t.same(titlesOf(entries.filter(({ status }) => status === 'planned')), AHEAD);
+  t.same(titlesOf(entries.filter(({ status }) => status === 'planned')), []);
 });
 
 // The grammar's own tests show only that a word parses, so they do not count here.

@@ -93,8 +93,8 @@ t.test('a bad parameter fails START with its line', async (t) => {
   t.match(node.report('EXT1'), /ERROR 101 +EXT1:3:1: unknown parameter/);
   await fails(
     'EXT1',
-    extract(`EXTTRAIL ${TRAIL}`, 'RMTHOST nats://127.0.0.1', `FILE ${ACCOUNT};`),
-    /EXT1:3:\d+: .*is not supported yet/,
+    extract(`EXTTRAIL ${TRAIL}`, 'RMTHOST nats://127.0.0.1:0', `FILE ${ACCOUNT};`),
+    /EXT1:3:\d+: server 1 of this NATS URL is not well formed/,
   );
   await fails(
     'EXT1',

@@ -1,8 +1,10 @@
 // What every way of writing a trail must do.
 import { Node } from '@trailgate/nsk-emulator';
 import { connectCollector, localTrailWriter, remoteTrailWriter } from '@trailgate/runtime';
+import { streamTrailWriter } from '@trailgate/streams';
 import { TrailEncoder } from '@trailgate/trail-format';
 import t from 'tap';
+import { NatsServer, NEEDS_NATS, watchedWriter } from './support/nats.ts';
 import { TestNode, TRAIL } from './support/nodes.ts';
 
 const ADAPTERS = {
@@ -22,6 +24,10 @@ const ADAPTERS = {
       ),
       log: node.view.trail(trail).log,
     });
+  },
+  async stream(t) {
+    const { address: url } = await NatsServer.start(t);
+    return (trail) => watchedWriter(streamTrailWriter({ url, trail }), { url, trail });
   },
 };
 
@@ -43,7 +49,7 @@ function appendAfter(end, rba) {
 }
 
 for (const [name, adapter] of Object.entries(ADAPTERS)) {
-  t.test(`a ${name} trail`, async (t) => {
+  t.test(`a ${name} trail`, name === 'stream' ? NEEDS_NATS : {}, async (t) => {
     const trailNamed = await adapter(t);
     let count = 0;
     const fresh = async (t) => {

@@ -8,6 +8,7 @@ import {
   loggerRunId,
   Loggers,
   Runs,
+  streamOf,
   titleOf,
   trailOf,
   type Group,
@@ -62,7 +63,7 @@ function endsByItself(group: Group | undefined): boolean {
  */
 function inOrderOfFlow(watches: readonly Watch[]): Watch[] {
   const writers = watches.filter(({ group }) => group?.program !== 'REPLICAT');
-  const pumps = writers.filter(({ group }) => group && trailOf(group));
+  const pumps = writers.filter(({ group }) => group && (trailOf(group) ?? streamOf(group)));
   return [
     ...writers.filter((each) => !pumps.includes(each)),
     ...pumps.flatMap(() => pumps),

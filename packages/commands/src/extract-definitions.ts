@@ -7,6 +7,7 @@ import {
   auditStart,
   pendingLoad,
   sourceTrailName,
+  streamOf,
   timestampUs,
   titleOf,
   type Group,
@@ -17,6 +18,7 @@ import type { Context, Outcome } from './context.ts';
 import { attributesOf } from './group-attributes.ts';
 import { addGroup, describeStart, requireStopped } from './group-definitions.ts';
 import { closeSlot, openSlot, type SlotStart } from './slots.ts';
+import { keepingHold, onStream } from './stream-readers.ts';
 import { rolledTrails } from './trail-commands.ts';
 
 type Options = CommandOf<'ALTER EXTRACT'>['options'];
@@ -30,6 +32,7 @@ const SUITS = {
   EXTSEQNO: ['trail'],
   EXTRBA: ['trail', 'files'],
   LOAD: ['audit', 'postgres'],
+  STREAM: ['trail'],
 } satisfies Partial<Record<keyof Options, GroupSource['kind'][]>>;
 
 const SOURCE_NAMES = {
@@ -50,8 +53,13 @@ export async function addExtract(
   const added = `EXTRACT ${command.group} added.`;
   if (options.TRANLOG) return { lines: [added, ...(await addWithSlot(context, command))] };
   const source = sourceOf(context, options, { kind: 'audit' });
-  context.node.auditPins.holdingAll(() => add(context, command, startOf(context, options, source)));
-  return { lines: [added] };
+  const lines = await keepingHold(context, command.group, () => {
+    context.node.auditPins.holdingAll(() =>
+      add(context, command, startOf(context, options, source)),
+    );
+    return [added];
+  });
+  return { lines };
 }
 
 function add(context: Context, command: CommandOf<'ADD EXTRACT'>, start: Start): void {
@@ -88,10 +96,10 @@ export async function alterExtract(
     throw new Fault('bad-option', 'ETPURGE needs ETROLLOVER', { remedy: 'Give both.' });
   }
   const slot = await renewedSlot(context, command);
-  const line = node.auditPins.holdingAll(() =>
-    node.control.write(() => alter(context, command, slot)),
-  );
-  return { lines: [line, ...(slot?.warnings ?? [])] };
+  const lines = await keepingHold(context, command.group, () => [
+    node.auditPins.holdingAll(() => node.control.write(() => alter(context, command, slot))),
+  ]);
+  return { lines: [...lines, ...(slot?.warnings ?? [])] };
 }
 
 /** A slot cannot be moved at will, and may be lost, so a new start is a new slot. */
@@ -136,9 +144,9 @@ function alter(context: Context, command: CommandOf<'ALTER EXTRACT'>, slot?: Sta
   return `${titleOf(group)} altered. It starts ${describeStart(context, start)}.`;
 }
 
-/** A trail is the same one, whichever option names it. */
+/** A trail is the same one, whichever option names it, and whichever servers hold its stream. */
 function identityOf(source: GroupSource): string {
-  return JSON.stringify({ ...source, isLog: undefined });
+  return JSON.stringify({ ...source, isLog: undefined, stream: streamOf({ source }) && true });
 }
 
 function sourceOf({ node }: Context, options: Options, current: GroupSource): GroupSource {
@@ -162,7 +170,7 @@ function sourceOf({ node }: Context, options: Options, current: GroupSource): Gr
     });
   }
   requireSuited(options, source.kind);
-  return source;
+  return onStream(source, options.STREAM?.value, current);
 }
 
 function requireSuited(options: Options, kind: GroupSource['kind']): void {

@@ -17,6 +17,7 @@ import {
 } from '@trailgate/runtime';
 import { forEachGroup, selectGroups, type Context, type Outcome } from './context.ts';
 import { closeSlot } from './slots.ts';
+import { keepingHold } from './stream-readers.ts';
 
 const LONGEST_NAME = 7;
 
@@ -68,11 +69,14 @@ export async function deleteGroups(
     // First: once the group is gone, nothing would tell that the server keeps its log for it.
     const slot =
       source.kind === 'postgres' ? [await closeSlot(context, group, source, forced)] : [];
-    deleteGroup(context, group);
+    const deleted = await keepingHold(context, group.name, () => {
+      deleteGroup(context, group);
+      return [`${titleOf(group)} deleted.`];
+    });
     orphaned.push(
       ...group.trails.filter(({ kind }) => kind === 'EXTTRAIL').map(({ name }) => name),
     );
-    return [`${titleOf(group)} deleted.`, ...slot].join(' ');
+    return [...deleted, ...slot].join(' ');
   });
   if (!forced || orphaned.length === 0) return outcome;
   await context.node.allowWriting('trails');

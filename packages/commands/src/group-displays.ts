@@ -1,17 +1,19 @@
-// INFO and STATUS, for Extract and Replicat. They read the node and ask no process.
+// INFO and STATUS, for Extract and Replicat. They read the node and its streams, and ask no process.
 import type { CommandOf } from '@trailgate/params';
 import {
   counted,
   formatTime,
-  lagBytesOf,
   pendingLoad,
   programPath,
+  streamOf,
   titleOf,
   type Group,
 } from '@trailgate/runtime';
+import { formatStreamUrl } from '@trailgate/streams';
 import { noGroups, selectGroups, type Context, type Outcome } from './context.ts';
 import { describeNeeded, neededFiles } from './needed-files.ts';
 import { checkpointsOf, labelled, runHistoryOf, runsOf } from './run-displays.ts';
+import { lagOfGroup, type Lag } from './stream-readers.ts';
 import { checkpointAgeOf, formatLag, selectInScope, type Summary } from './summaries.ts';
 import { describeTrail } from './trail-commands.ts';
 
@@ -27,11 +29,14 @@ export function statusOfGroups(context: Context, command: CommandOf<'STATUS'>): 
   return { lines: shown.flatMap(({ lines }) => lines), data: shown.map(({ data }) => data) };
 }
 
-export function infoOfGroups(context: Context, command: CommandOf<'INFO'>): Outcome {
+export async function infoOfGroups(context: Context, command: CommandOf<'INFO'>): Promise<Outcome> {
   const { UP, DOWN, LAG, DETAIL, SHOWCH, PROGRAM } = command.options;
   const selected = selectInScope(context, command);
   if (selected.length === 0) return noneInScope(context, command);
-  const shown = selected
+  const measured = selected.map(async ({ group, summary }) => {
+    return { group, summary: { ...summary, ...(await lagOfGroup(context, group)) } };
+  });
+  const shown = (await Promise.all(measured))
     .filter(({ summary: { status } }) =>
       status === 'RUNNING' || status === 'STARTING' ? !DOWN : !UP,
     )
@@ -54,7 +59,6 @@ export function infoOfGroups(context: Context, command: CommandOf<'INFO'>): Outc
     return {
       ...summary,
       process: processNameOf(context, group) ?? null,
-      lagBytes: lagBytesOf(context.node, group),
       checkpoint: { seqno, rba },
       reason: context.runs.statusOf(titleOf(group)).reason ?? null,
       ...((DETAIL ?? SHOWCH) && { runs: runsOf(context, group) }),
@@ -71,17 +75,17 @@ function noneInScope(context: Context, command: CommandOf<'INFO' | 'STATUS'>): O
   return { lines: [news], data: [] };
 }
 
-function briefOf(context: Context, group: Group, summary: Summary): string[] {
-  const { node, groups, runs } = context;
+function briefOf(context: Context, group: Group, summary: Summary & Lag): string[] {
+  const { groups, runs } = context;
   const title = titleOf(group);
   const { position } = groups.progressOf(group);
   const run = runs.get(title);
   const since = run
     ? `Last Started ${formatTime(run.startedAtMs)}`
     : `Added ${formatTime(group.addedAtMs)}`;
-  const { pid, lagSeconds } = summary;
+  const { pid, lagSeconds, lagBytes } = summary;
   const age = checkpointAgeOf(context, group);
-  const lagBytes = lagBytesOf(node, group);
+  const stream = streamOf(group);
   return [
     `${title}   ${since}   Status ${summary.status}`,
     ...labelled([
@@ -92,6 +96,7 @@ function briefOf(context: Context, group: Group, summary: Summary): string[] {
       ['Process', pid === null ? undefined : [pid, processNameOf(context, group)].join(' ').trim()],
       ['Checkpoint Lag', `${formatLag(lagSeconds)} (updated ${age} ago)`],
       ['Unread', lagBytes === null ? undefined : counted(lagBytes, 'byte')],
+      ['Stream', stream && formatStreamUrl(stream.url)],
       ['Read Checkpoint', groups.describe(group, position.through, position.file)],
       ['Begin', group.beginUs === undefined ? undefined : formatTime(group.beginUs / 1000)],
       ['Reason', runs.statusOf(title).reason],

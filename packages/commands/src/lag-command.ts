@@ -1,10 +1,11 @@
 import { Fault } from '@trailgate/diagnostics';
 import type { CommandOf } from '@trailgate/params';
-import { counted, lagBytesOf, lagSecondsOf, type Run } from '@trailgate/runtime';
+import { counted, type Run } from '@trailgate/runtime';
 import { compareAddresses } from '@trailgate/trail-format';
 import type { Context, Outcome } from './context.ts';
 import { askInTime, forEachRunning, groupOf, processNamed } from './processes.ts';
 import { labelled } from './run-displays.ts';
+import { lagOfGroup } from './stream-readers.ts';
 import { formatLag } from './summaries.ts';
 
 interface Lag {
@@ -45,15 +46,17 @@ async function lagOf(context: Context, run: Run): Promise<Lag> {
   const isAtEnd = !isLoading && !!end && compareAddresses(reached, end) >= 0;
   const group = groupOf(context, run);
   const [program = '', name = ''] = run.id.split(' ');
-  const behind = (measure: typeof lagBytesOf): number | null =>
-    isAtEnd ? 0 : group ? measure(context.node, group) : null;
+  const unmeasured = isAtEnd ? 0 : null;
+  const behind =
+    group && !isAtEnd
+      ? await lagOfGroup(context, group)
+      : { lagSeconds: unmeasured, lagBytes: unmeasured };
   return {
     program,
     group: name,
     lastRecordLagSeconds: latestLagMs === undefined ? null : Math.round(latestLagMs) / 1000,
     isAtEnd,
-    lagSeconds: behind(lagSecondsOf),
-    lagBytes: behind(lagBytesOf),
+    ...behind,
   };
 }
 

@@ -6,6 +6,7 @@ import {
   formatTable,
   ignoresDumps,
   oracleTrailOf,
+  streamOf,
   TrailFolder,
   trailOf,
   type Group,
@@ -17,7 +18,8 @@ const MASTER_TRAIL = 0;
 
 interface NeededFile {
   readonly name: string;
-  readonly location: 'on disk' | 'duplicate' | 'dump' | 'MISSING' | 'on its own node';
+  readonly location:
+    'on disk' | 'duplicate' | 'dump' | 'MISSING' | 'on its own node' | 'on its stream';
 }
 
 export function neededFiles({ node, groups }: Context, group: Group): NeededFile[] {
@@ -25,6 +27,9 @@ export function neededFiles({ node, groups }: Context, group: Group): NeededFile
   if (group.source.kind === 'audit') return auditFrom(node, restart);
   const path = oracleTrailOf(group);
   if (path) return hostFilesFrom(new TrailFolder(resolve(node.home, path)), restart);
+  const stream = streamOf(group);
+  if (stream)
+    return [{ name: trailFileName(stream.trail, restart.seqno), location: 'on its stream' }];
   const trail = trailOf(group);
   return trail ? trailFrom(node, trail, restart) : [];
 }

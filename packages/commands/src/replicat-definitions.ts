@@ -3,6 +3,7 @@ import { Fault } from '@trailgate/diagnostics';
 import type { CommandOf } from '@trailgate/params';
 import {
   sourceTrailName,
+  streamOf,
   hasEnded,
   oracleTrailOf,
   timestampUs,
@@ -14,22 +15,41 @@ import {
 import type { Context, Outcome } from './context.ts';
 import { attributesOf } from './group-attributes.ts';
 import { addGroup, describeStart, requireStopped } from './group-definitions.ts';
+import { keepingHold, onStream } from './stream-readers.ts';
 
 type Options = CommandOf<'ALTER REPLICAT'>['options'];
 type Start = Pick<Group, 'source' | 'start' | 'beginUs'>;
 
-export function addReplicat(context: Context, command: CommandOf<'ADD REPLICAT'>): Outcome {
-  const start = startOf(context, command.options, { kind: 'task' });
-  addGroup(context, { ...attributesOf(context, command), program: 'REPLICAT', ...start });
-  return { lines: [`REPLICAT ${command.group} added.${noteOnTrail(context, start)}`] };
+export async function addReplicat(
+  context: Context,
+  command: CommandOf<'ADD REPLICAT'>,
+): Promise<Outcome> {
+  const lines = await keepingHold(context, command.group, () => {
+    const start = startOf(context, command.options, { kind: 'task' });
+    addGroup(context, { ...attributesOf(context, command), program: 'REPLICAT', ...start });
+    return [`REPLICAT ${command.group} added.${noteOnTrail(context, start)}`];
+  });
+  return { lines };
 }
 
-export function alterReplicat(context: Context, command: CommandOf<'ALTER REPLICAT'>): Outcome {
+export async function alterReplicat(
+  context: Context,
+  command: CommandOf<'ALTER REPLICAT'>,
+): Promise<Outcome> {
+  return { lines: await keepingHold(context, command.group, () => alter(context, command).lines) };
+}
+
+function alter(context: Context, command: CommandOf<'ALTER REPLICAT'>): Outcome {
   const { node, groups } = context;
   const { options } = command;
   return node.control.write(() => {
     const current = groups.get(command.group, 'REPLICAT');
     requireStopped(context, current);
+    if (options.SPECIALRUN && streamOf(current)) {
+      throw new Fault('bad-option', 'a task cannot read a stream', {
+        remedy: 'Give this group an END in its parameters.',
+      });
+    }
     const group = { ...current, ...attributesOf(context, command, current) };
     const altered = `${titleOf(group)} altered.`;
     if (!repositions(context, options, current)) {
@@ -58,10 +78,14 @@ function repositions(context: Context, options: Options, current: Group): boolea
 }
 
 function changesTrail(context: Context, options: Options, current: Group): boolean {
-  const source = namedSource(context, options);
-  return (
-    source !== undefined && [trailOf, oracleTrailOf].some((of) => of({ source }) !== of(current))
-  );
+  const source = sourceOf(context, options, current.source);
+  const streamed = (group: Pick<Group, 'source'>): unknown => streamOf(group)?.trail;
+  return [trailOf, oracleTrailOf, streamed].some((of) => of({ source }) !== of(current));
+}
+
+/** `current` holds as far as the options do not say otherwise. */
+function sourceOf(context: Context, options: Options, current: GroupSource): GroupSource {
+  return onStream(namedSource(context, options) ?? current, options.STREAM?.value, current);
 }
 
 function namedSource({ node }: Context, options: Options): GroupSource | undefined {
@@ -78,7 +102,7 @@ function sourceInPlace(context: Context, options: Options, current: Group): Grou
   const [trail, oracleTrail] = [trailOf(current), oracleTrailOf(current)];
   if ((trail ?? oracleTrail) && options.SPECIALRUN && current.source.kind !== 'task')
     return { kind: 'task', reads: { trail, oracleTrail } };
-  return namedSource(context, options) ?? current.source;
+  return sourceOf(context, options, current.source);
 }
 
 /** `source` and `seqno` hold unless the options say otherwise. */
@@ -86,7 +110,7 @@ function startOf(context: Context, options: Options, source: GroupSource, seqno 
   const { BEGIN, EXTSEQNO, EXTRBA } = options;
   const position = { seqno: EXTSEQNO?.value ?? seqno, rba: EXTRBA?.value ?? 0 };
   return {
-    source: namedSource(context, options) ?? source,
+    source: sourceOf(context, options, source),
     start: { through: position, restart: position },
     beginUs: BEGIN && (BEGIN.value === 'NOW' ? Date.now() * 1000 : timestampUs(BEGIN.value)),
   };

@@ -1,4 +1,5 @@
-import { FileEventWatch, GroupExit, PARAMETERS_CHECKED, openGroupInput } from '@trailgate/runtime';
+import { FileEventWatch, GroupExit, PARAMETERS_CHECKED } from '@trailgate/runtime';
+import { openInput } from '@trailgate/streams';
 import { runTacl } from '@trailgate/tacl';
 import type { Context } from './context.ts';
 import { Extract } from './extract.ts';
@@ -70,6 +71,6 @@ async function sourceOf(
     case 'trail':
     case 'oracle':
     case 'task':
-      return pumpSource(await openGroupInput(context), context);
+      return pumpSource(await openInput(context), context);
   }
 }

@@ -18,7 +18,7 @@ t.test(
       helpText('rmthost'),
       /A parameter of Extract[^]*MGRPORT {DEFAULT \| <port>}\n[^]*COMPRESS\n/,
     );
-    t.match(helpText('add replicat'), /STREAM <URL> {2}-- not supported yet/);
+    t.match(helpText('add replicat'), /STREAM <nats:\/\/host:port,...>/);
     t.match(helpText('NOFASTREADS'), /The default is NOFASTREADS[^]*no effect here/);
     t.match(helpText('strext'), /^@STREXT \(<text>, <first>, <last>\)/);
   },

@@ -44,5 +44,6 @@ export type {
   ToggleName,
 } from './statement.ts';
 export * from './toolkit.ts';
+export { parseStreamUrl, type StreamServer, type StreamUrl } from './syntax/stream-urls.ts';
 export { parseTimestamp } from './syntax/times.ts';
 export { isTrailPath, parseTrailNameOrPath } from './syntax/trail-paths.ts';

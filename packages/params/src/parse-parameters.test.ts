@@ -95,15 +95,6 @@ t.test('nothing that is not built passes in silence', async (t) => {
   }
 });
 
-t.test('a form that is not built is named, and is no fault', async (t) => {
-  const { faults, unsupported } = parseFile(
-    'extract',
-    'EXTRACT E\nRMTHOST nats://h:4222\nRMTTRAIL $A.B.AA\nFILE $A.B.C;',
-  );
-  t.same(faults, []);
-  t.same(messages(unsupported), ['P:2:9: a trail on NATS JetStream is not supported yet.']);
-});
-
 t.test('statements must come in an order that makes sense', async (t) => {
   const problems = (program, text) =>
     parseFile(program, text).faults.map((fault) => fault.replace(/\. .*/, ''));

@@ -4,11 +4,11 @@ import {
   DiscardFile,
   FileEventWatch,
   GroupExit,
-  openGroupInput,
   PARAMETERS_CHECKED,
   Schedule,
   type GroupContext,
 } from '@trailgate/runtime';
+import { openInput } from '@trailgate/streams';
 import { runTacl } from '@trailgate/tacl';
 import { Clearance } from './clearance.ts';
 import { Committer } from './committer.ts';
@@ -38,7 +38,7 @@ export async function assembleReplicat(
   const target = await openTarget(context);
   if (context.checksOnly) return PARAMETERS_CHECKED;
   const { node, group, groups, statements, journal, statistics } = context;
-  const trail = await openGroupInput(context);
+  const trail = await openInput(context, () => target.ousted ?? []);
   const controls = new Controls(statements, node.name);
   const log = new StatementLog(context);
   const maps = new Maps(context, (pairing) => rulesFor(pairing, controls, log));

@@ -93,10 +93,14 @@ function termsOf({ node, group, statements }: GroupContext<'replicat'>): Terms |
   if (!statement) return undefined;
   const trail = trailOf(group);
   if (!trail) {
-    throw new Fault('bad-parameter', 'COORDINATOR is for a Replicat that reads a trail', {
-      place: statement.place,
-      remedy: 'Remove it.',
-    });
+    throw new Fault(
+      'bad-parameter',
+      "COORDINATOR is for a Replicat that reads a trail from a node's store",
+      {
+        place: statement.place,
+        remedy: 'Remove it.',
+      },
+    );
   }
   const { MAXRETRIES, DELAYSECS, DELAYCSECS } = statement.options;
   const delayMs = (DELAYSECS ?? DELAYCSECS)?.value ?? DEFAULTS.delayMs;

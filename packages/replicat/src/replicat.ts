@@ -69,7 +69,8 @@ export class Replicat implements Worker {
   progress(): ReturnType<Worker['progress']> {
     const { seqno, rba, check } = this.commits.position;
     const through = { seqno, rba, check };
-    return { position: { through, restart: through }, trailEnds: {} };
+    const backlog = this.equipment.trail.backlogAfter?.(through);
+    return { position: { through, restart: through }, trailEnds: {}, backlog };
   }
 
   requests(): RequestHandlers {

@@ -91,6 +91,8 @@ export interface Target {
   readonly catalogVersion: number;
   /** What it is waiting on by itself, if anything. */
   readonly obstacle?: Fault | undefined;
+  /** The groups of other nodes that have had its checkpoint. It is known once it is claimed. */
+  readonly ousted?: readonly Pick<Claim, 'nodeId' | 'name'>[] | undefined;
   fileNames(): readonly FileName[];
   farCheckpoints?(): FarCheckpoint[];
   /** Becomes the group's one writer here. Gives what its incarnation stored last. */

@@ -44,7 +44,7 @@ export class PostgresTarget implements TargetSide {
     private readonly connection: Connection,
   ) {
     this.maps = new Maps(replicat, () => []);
-    this.row = new CheckpointRow(replicat.node, replicat.group.name);
+    this.row = new CheckpointRow(replicat.node, replicat.group);
   }
 
   static async open(

@@ -7,6 +7,7 @@ import type { Destination } from './destination.ts';
 import { fileDestination, writesFiles } from './files/index.ts';
 import { Output } from './output.ts';
 import type { Section } from './sections.ts';
+import { streamDestination } from './streams.ts';
 import { taskDestination } from './tasks.ts';
 import { trailDestination } from './trails/index.ts';
 
@@ -39,6 +40,7 @@ export function outputOf(
 }
 
 function destinationOf(section: Section, context: Context): Destination {
+  if (section.stream) return streamDestination(section, section.stream, context);
   if (writesFiles(section)) return fileDestination(section, context);
   if (section.heading.name === 'RMTTASK') return taskDestination(section, section.heading, context);
   if (section.binding) return trailDestination(section, section.binding, context);

@@ -1,5 +1,5 @@
 import { placed, type Place } from '@trailgate/diagnostics';
-import type { Statement, StatementOf } from '@trailgate/params';
+import type { Statement, StatementOf, StreamUrl } from '@trailgate/params';
 import {
   DEFAULT_COLLECTOR_PORT,
   linkKey,
@@ -9,6 +9,7 @@ import {
   type RemoteHost,
   type RequestHandlers,
 } from '@trailgate/runtime';
+import { formatStreamUrl } from '@trailgate/streams';
 import type { Context } from '../context.ts';
 import { refusal } from '../refusal.ts';
 import { Remote } from './remote.ts';
@@ -27,9 +28,17 @@ const NEEDS: Partial<Record<Parameter['name'], Parameter['name']>> = {
 type Parameter = Statement<'extract'>;
 type Host = StatementOf<'RMTHOST'>;
 
+/** The NATS servers that an RMTHOST names. */
+export interface StreamHost {
+  readonly address: string;
+  readonly url: StreamUrl;
+  readonly replicas: number | undefined;
+}
+
 /** The RMTHOST entries of an Extract. */
 export class Remotes {
   private readonly remotes = new Map<Parameter, Remote>();
+  private readonly streams = new Map<Parameter, StreamHost>();
 
   constructor(private readonly context: Context) {
     const { statements } = context;
@@ -43,19 +52,30 @@ export class Remotes {
         refuse(place, 'RMTHOSTALT does not follow an RMTHOST', 'Put one straight after its own.');
       }
       if (name !== 'RMTHOST') continue;
-      this.remotes.set(statement, this.remoteOf(statement, statements[index + 1]));
+      const [{ host }, next] = [statement, statements[index + 1]];
+      if (typeof host === 'string')
+        this.remotes.set(statement, this.remoteOf(statement, host, next));
+      else this.streams.set(statement, streamHostOf(statement, host, next));
+    }
+    const forLinks = statements.find(({ name }) => NEEDS[name] === 'RMTHOST');
+    if (forLinks && this.remotes.size === 0) {
+      refuse(forLinks.place, `${forLinks.name} has no effect on NATS`, 'Remove it.');
     }
   }
 
   /** The one in force after these statements. */
-  after(preceding: readonly Parameter[]): Remote | undefined {
+  after(preceding: readonly Parameter[]): { remote?: Remote; stream?: StreamHost } {
     const statement = preceding.findLast((each) => each.name === 'RMTHOST');
-    return statement && this.remotes.get(statement);
+    return statement
+      ? { remote: this.remotes.get(statement), stream: this.streams.get(statement) }
+      : {};
   }
 
   requests(): RequestHandlers {
     const remotes = [...this.remotes.values()];
-    const none = remotes.length === 0 && ['This Extract has no RMTHOST.'];
+    const none = remotes.length === 0 && [
+      `This Extract has no RMTHOST${this.streams.size > 0 ? ' but NATS' : ''}.`,
+    ];
     return {
       GETTCPSTATS: () => none || remotes.flatMap((remote) => remote.statistics()),
       RESETTCPSTATS: () => {
@@ -65,11 +85,11 @@ export class Remotes {
     };
   }
 
-  private remoteOf(statement: Host, next: Parameter | undefined): Remote {
+  private remoteOf(statement: Host, host: string, next: Parameter | undefined): Remote {
     const { statements, groups, journal, checksOnly } = this.context;
     const writeBytes = statements.findLast((each) => each.name === 'TCPFLUSHBYTES')?.bytes;
     const primary = {
-      ...this.listenerOf(statement),
+      ...this.listenerOf(statement, host),
       compressFromBytes: compressionOf(statement),
       writeBytes,
     };
@@ -88,8 +108,9 @@ export class Remotes {
     return new Remote({ ...common, alternate, rank: checksOnly ? 0 : groups.newIncarnation() });
   }
 
-  private listenerOf({ host, options }: Host): RemoteHost {
-    const { MGRPORT, PORT, PARAMS, NAME, CPU, PRI } = options;
+  private listenerOf({ options }: Host, host: string): RemoteHost {
+    const { MGRPORT, PORT, PARAMS, NAME, CPU, PRI, REPLICAS } = options;
+    if (REPLICAS) refuse(REPLICAS.place, 'REPLICAS is for NATS', 'Remove it.');
     if (!MGRPORT) {
       for (const [name, option] of Object.entries({ PARAMS, NAME, CPU, PRI })) {
         if (!option) continue;
@@ -124,6 +145,17 @@ export class Remotes {
     read();
     return read;
   }
+}
+
+function streamHostOf({ options }: Host, url: StreamUrl, next: Parameter | undefined): StreamHost {
+  const { REPLICAS, ...others } = options;
+  for (const [name, { place }] of Object.entries(others)) {
+    refuse(place, `${name} is for a Collector, and not for NATS`, 'Remove it.');
+  }
+  if (next?.name === 'RMTHOSTALT') {
+    refuse(next.place, 'RMTHOSTALT is not for NATS', "List the cluster's servers in RMTHOST.");
+  }
+  return { address: formatStreamUrl(url), url, replicas: REPLICAS?.value };
 }
 
 function compressionOf({ options: { COMPRESS, COMPRESSTHRESHOLD } }: Host): number | undefined {

@@ -4,13 +4,15 @@ import type { FileEntry, Statement, StatementOf } from '@trailgate/params';
 import {
   DEFAULT_MEGABYTES,
   sourceTrailName,
+  streamOf,
   titleOf,
   trailOf,
   type TrailBinding,
 } from '@trailgate/runtime';
+import { formatStreamUrl } from '@trailgate/streams';
 import type { Context } from '../context.ts';
 import { refusal } from '../refusal.ts';
-import type { Remote, Remotes } from './remotes.ts';
+import type { Remote, Remotes, StreamHost } from './remotes.ts';
 
 const LOCAL = ['EXTTRAIL', 'EXTFILE'] as const;
 const HEADINGS = [...LOCAL, 'RMTTRAIL', 'RMTFILE', 'RMTBATCH', 'RMTTASK'] as const;
@@ -29,6 +31,8 @@ export interface Section {
   readonly statements: Parameter[];
   readonly entries: FileEntry[];
   readonly remote: Remote | undefined;
+  /** In place of `remote`, if its RMTHOST names NATS. */
+  readonly stream: StreamHost | undefined;
   /** What ADD EXTTRAIL or ADD RMTTRAIL has said of it. */
   readonly binding: TrailBinding | undefined;
 }
@@ -48,7 +52,9 @@ export function sectionsOf(context: Context, remotes: Remotes): Section[] {
       const section = open(statement, context.statements.slice(0, index), context, remotes);
       current = sections.get(section.name) ?? section;
       sections.set(section.name, current);
-      if (current.remote?.address !== section.remote?.address) {
+      if (
+        (current.remote ?? current.stream)?.address !== (section.remote ?? section.stream)?.address
+      ) {
         throw refusal(`${section.name} is named for two hosts`, 'Give each a name of its own.');
       }
     } catch (error) {
@@ -73,10 +79,14 @@ function open(
   remotes: Remotes,
 ): Section {
   const isLocal = LOCAL.some((name) => name === heading.name);
-  const remote = isLocal ? undefined : remotes.after(preceding);
+  const { remote, stream } = remotes.after(isLocal ? [] : preceding);
   const binding = 'trail' in heading ? bindingOf(heading, context) : undefined;
   const name = binding?.name ?? nameOf(heading);
-  return { name, heading, preceding, statements: [], entries: [], remote, binding };
+  const read = streamOf(context.group);
+  if (read?.trail === name && stream?.address === formatStreamUrl(read.url)) {
+    throw readsItsOwn(context);
+  }
+  return { name, heading, preceding, statements: [], entries: [], remote, stream, binding };
 }
 
 function nameOf(heading: Heading): string {
@@ -91,9 +101,7 @@ function bindingOf(
 ): TrailBinding {
   const { node, group } = context;
   const name = kind === 'EXTTRAIL' ? sourceTrailName(node, trail) : trail;
-  if (kind === 'EXTTRAIL' && name === trailOf(group)) {
-    throw refusal(`${group.name} would write the trail that it reads`, 'Give it another to write.');
-  }
+  if (kind === 'EXTTRAIL' && name === trailOf(group)) throw readsItsOwn(context);
   const ofKind = group.trails.filter((binding) => binding.kind === kind);
   const binding = ofKind.find((each) => each.name === name);
   if (binding) return binding;
@@ -116,6 +124,10 @@ function unboundTrail(
     .find(({ trails }) => trails.some((each) => each.name === name && each.kind === kind));
   if (owner) throw refusal(`${titleOf(owner)} writes ${name}`, 'Give this run a trail of its own.');
   return { name, kind, megabytes: DEFAULT_MEGABYTES[kind], start: group.start };
+}
+
+function readsItsOwn({ group }: Context): Fault {
+  return refusal(`${group.name} would write the trail that it reads`, 'Give it another to write.');
 }
 
 function unnamed({ kind, name }: TrailBinding): Fault {

@@ -9,7 +9,8 @@ import {
   processName,
   trailName,
 } from '../syntax/names.ts';
-import { built, flag, options, planned } from '../syntax/options.ts';
+import { built, flag, options } from '../syntax/options.ts';
+import { streamUrl } from '../syntax/stream-urls.ts';
 import { eitherKind, filesOrTables } from '../syntax/table-names.ts';
 import { timestamp } from '../syntax/times.ts';
 import { cpu, DIGIT, integer, priority, text } from '../syntax/values.ts';
@@ -50,6 +51,7 @@ const extractOptions = {
   LOAD: built(filesOrTables(eitherKind)),
   ...groupOptions,
   TRANLOG: built(flag),
+  STREAM: built(streamUrl),
 };
 const LOADS = ['SOURCEISTABLE', 'SOURCEISFILE'] as const;
 const extractRules = {
@@ -71,7 +73,7 @@ const replicatOptions = {
   EXTSEQNO: built(sequenceNumber),
   EXTRBA: built(rba),
   ...groupOptions,
-  STREAM: planned(text('URL')),
+  STREAM: built(streamUrl),
 };
 const replicatRules = {
   aliases,
@@ -79,6 +81,7 @@ const replicatRules = {
     ['EXTTRAIL', 'LOGTRAIL', 'ORACLETRAIL', 'SPECIALRUN'],
     ['BEGIN', 'EXTSEQNO'],
     ['BEGIN', 'EXTRBA'],
+    ['STREAM', 'SPECIALRUN'],
   ],
 } as const;
 

@@ -1,7 +1,8 @@
 // Where Extract's output goes, and how it gets there.
-import { convert, either, keywordOr, oneOf, refused } from '../syntax/combinators.ts';
+import { convert, either, keywordOr, oneOf } from '../syntax/combinators.ts';
 import { identifier, processName, trailName } from '../syntax/names.ts';
 import { built, flag, options, required } from '../syntax/options.ts';
+import { STREAM_SCHEME, streamUrl } from '../syntax/stream-urls.ts';
 import { centiseconds, seconds, timeOfDay, weekday } from '../syntax/times.ts';
 import {
   bytes,
@@ -39,9 +40,9 @@ export const TRAIL_PARAMETERS = [
   }),
   parameter('RMTHOST', EXTRACT, 'built', {
     summary:
-      'Names the node for the remote trails that follow, by its Manager or a static Collector.',
+      'Names where the remote trails that follow go: a Manager, a static Collector, or NATS servers.',
     syntax: {
-      host: either(/nats:\/\//iy, refused('a trail on NATS JetStream'), hostName),
+      host: either(STREAM_SCHEME, streamUrl, hostName),
       options: options(
         {
           MGRPORT: built(managerPort),
@@ -55,6 +56,7 @@ export const TRAIL_PARAMETERS = [
           CPU: built(cpu),
           PRI: built(priority),
           NAME: built(processName),
+          REPLICAS: built(integer('number of replicas', 1, 5)),
         },
         {
           exclusive: [

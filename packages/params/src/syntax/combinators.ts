@@ -1,5 +1,5 @@
 import { KEYWORD, WORD, type Scanner } from './scanner.ts';
-import { notSupported, type Status } from './status.ts';
+import type { Status } from './status.ts';
 
 /** A piece of grammar: how to read it into a `T`, and how to show it to a user. */
 export interface Syntax<T = unknown> {
@@ -164,16 +164,6 @@ export function parenthesized<T>(syntax: Syntax<T>): Syntax<T> {
 export function bracketed<T>(syntax: Syntax<T>): Syntax<T> {
   const tidy = parenthesized(syntax);
   return { ...tidy, read: either(/\(/y, tidy, syntax).read };
-}
-
-/** A form of value that has no type yet, and so takes its whole statement with it. */
-export function refused(subject: string): Syntax<never> {
-  return {
-    usage: '',
-    read(scanner) {
-      throw notSupported(subject, scanner.place);
-    },
-  };
 }
 
 /** All the words that are left, in upper case. */

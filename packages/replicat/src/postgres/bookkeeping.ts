@@ -1,9 +1,11 @@
 // Replicat's own two tables in the target database, which commit with the rows that they speak of.
 import { advised, Fault } from '@trailgate/diagnostics';
-import type { GroupName, NodeName } from '@trailgate/layouts';
+import type { NodeName } from '@trailgate/layouts';
 import { admit, checkEpoch, type Claim, type Tenure } from '@trailgate/nsk-emulator';
 import { OWN_SCHEMA, quoteText, SqlError, type Connection } from '@trailgate/postgres';
+import { streamOf, type Group } from '@trailgate/runtime';
 import type { Checkpoint } from '../target.ts';
+import { succeed, type SharedTenure } from './succession.ts';
 
 const FORMAT = 1;
 const CHECKPOINTS = `${OWN_SCHEMA}.checkpoints`;
@@ -27,24 +29,30 @@ const TABLES = `
 const SESSION = `pid || ' ' || extract(epoch FROM backend_start)`;
 
 export interface Stored {
-  readonly tenure: Tenure<Checkpoint> | undefined;
+  readonly tenure: SharedTenure | undefined;
   /** How many commits have been made under this name, by any run. */
   readonly commits: number;
 }
 
 export interface Held extends Stored {
-  readonly tenure: Tenure<Checkpoint>;
+  readonly tenure: SharedTenure;
+  /** The group of another node that has just lost it. */
+  readonly predecessor: string | undefined;
 }
 
 /** One group's row: who may write, and how far it has come. */
 export class CheckpointRow {
+  /** Whose row it is: the node's, or that of a trail on a stream. */
+  private readonly owner: string;
   private readonly where: string;
 
   constructor(
     private readonly node: { readonly id: string; readonly name: NodeName },
-    private readonly group: GroupName,
+    private readonly group: Group,
   ) {
-    this.where = `node_id = ${quoteText(node.id)} AND group_name = ${quoteText(group)}`;
+    const stream = streamOf(group);
+    this.owner = stream ? `stream ${stream.trail}` : node.id;
+    this.where = `node_id = ${quoteText(this.owner)} AND group_name = ${quoteText(group.name)}`;
   }
 
   /** What the last commit stored. */
@@ -56,7 +64,7 @@ export class CheckpointRow {
   /** Begins a transaction that no Extract takes for an application's, between two of the group's commits. */
   begin(connection: Connection): Promise<Stored> {
     const opening = `BEGIN ISOLATION LEVEL READ COMMITTED;
-      SELECT pg_logical_emit_message(true, 'trailgate', ${quoteText(this.group)})
+      SELECT pg_logical_emit_message(true, 'trailgate', ${quoteText(this.group.name)})
       WHERE current_setting('wal_level') = 'logical';`;
     return this.select(connection, opening, 'FOR UPDATE');
   }
@@ -65,22 +73,27 @@ export class CheckpointRow {
   async claim(connection: Connection, claim: Claim): Promise<Held> {
     if (claim.epoch === undefined) await this.create(connection);
     const what = this.describe(connection);
+    const granted = (current: SharedTenure | undefined): SharedTenure =>
+      streamOf(this.group)
+        ? succeed(claim, current, what, !!this.group.isRepositioned)
+        : admit(claim, current, what);
     // Before anything else, so that a run which is fenced does the one after it no harm.
-    admit(claim, (await this.read(connection)).tenure, what);
+    granted((await this.read(connection)).tenure);
     // A session that was cut off may linger, with the row locked and a commit undecided.
     await connection.query(`
       SELECT pg_terminate_backend(pid) FROM pg_stat_activity, ${CHECKPOINTS}
       WHERE ${this.where} AND session = ${SESSION} AND pid <> pg_backend_pid()`);
     const { tenure: current, commits } = await this.begin(connection);
-    const tenure = admit(claim, current, what);
+    const tenure = granted(current);
     await connection.query(
-      `UPDATE ${CHECKPOINTS} SET holder = $1, checkpoint = $2,
+      `UPDATE ${CHECKPOINTS} SET holder = $1, checkpoint = $2, node_name = ${quoteText(this.node.name)},
         session = (SELECT ${SESSION} FROM pg_stat_activity WHERE pid = pg_backend_pid())
       WHERE ${this.where}`,
       [JSON.stringify(tenure.holder), tenure.checkpoint ? JSON.stringify(tenure.checkpoint) : null],
     );
     await connection.query('COMMIT');
-    return { tenure, commits };
+    const predecessor = current?.holder.nodeId === claim.nodeId ? undefined : current?.holder.name;
+    return { tenure, commits, predecessor };
   }
 
   /** Begins a commit of the run that holds `epoch`, unless that is fenced. */
@@ -97,7 +110,7 @@ export class CheckpointRow {
   }
 
   describe({ name }: Connection): string {
-    return `the checkpoint of ${this.group} in ${name}`;
+    return `the checkpoint of ${this.group.name} in ${name}`;
   }
 
   private async select(connection: Connection, before: string, after: string): Promise<Stored> {
@@ -117,14 +130,13 @@ export class CheckpointRow {
   }
 
   private async create(connection: Connection): Promise<void> {
-    const { id, name } = this.node;
     try {
       if (!(await hasTables(connection))) await createTables(connection);
       // Not ON CONFLICT, which would wait for a commit that is under way.
       await connection.query(
         `INSERT INTO ${CHECKPOINTS} (node_id, node_name, group_name, format)
         SELECT $1, $2, $3, ${FORMAT} WHERE NOT EXISTS (SELECT FROM ${CHECKPOINTS} WHERE ${this.where})`,
-        [id, name, this.group],
+        [this.owner, this.node.name, this.group.name],
       );
     } catch (error) {
       if (!(error instanceof SqlError && error.sqlState === '42501')) throw error;

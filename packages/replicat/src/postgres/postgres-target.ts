@@ -21,7 +21,7 @@ export class PostgresTarget implements Target {
   private readonly opened = new Map<FileName, Table>();
   private connection: Connection | undefined;
   private names: readonly FileName[] = [];
-  private holder: (Claim & { readonly epoch: number }) | undefined;
+  private holder: Held['tenure']['holder'] | undefined;
   /** How many commits the checkpoint's row has counted, as far as this run knows. */
   private commits = 0;
 
@@ -29,7 +29,11 @@ export class PostgresTarget implements Target {
     private readonly context: GroupContext<'replicat'>,
     private readonly address: DatabaseAddress,
   ) {
-    this.row = new CheckpointRow(context.node, context.group.name);
+    this.row = new CheckpointRow(context.node, context.group);
+  }
+
+  get ousted(): Target['ousted'] {
+    return this.holder?.ousted;
   }
 
   /** Throws every fault of the entries that only the database can show. It writes nothing. */
@@ -50,8 +54,9 @@ export class PostgresTarget implements Target {
   }
 
   async claim(claim: Claim): Promise<Checkpoint | undefined> {
-    const { tenure, commits } = await this.join(claim);
+    const { tenure, commits, predecessor } = await this.join(claim);
     [this.holder, this.commits] = [tenure.holder, commits];
+    if (predecessor) this.context.journal.info(undefined, `Taking over from ${predecessor}.`);
     return tenure.checkpoint;
   }
 

@@ -7,7 +7,14 @@ import { HostFile } from '../oracle/host-file.ts';
 import { isOpenToRemoteUsers } from '../oracle/oracle-input.ts';
 import { TrailFolder } from '../oracle/trail-folder.ts';
 import { isGuardianName, pathOfInput } from '../output-files/file-blocks.ts';
-import { oracleTrailOf, titleOf, trailOf, type Group, type TaskInput } from '../registry/groups.ts';
+import {
+  oracleTrailOf,
+  streamOf,
+  titleOf,
+  trailOf,
+  type Group,
+  type TaskInput,
+} from '../registry/groups.ts';
 import { timestampUs } from '../time.ts';
 import { sourceTrailName } from '../trail/expand.ts';
 import { misfit } from './misfit.ts';
@@ -26,7 +33,7 @@ export function replicatWithSource(node: Node, group: Group, statements: Paramet
   if (source.kind !== 'task') {
     refuseTaskParameters(title, statements);
     const wanted = named?.name === 'ORACLETRAIL' ? named.path : trail;
-    const actual = oracleTrailOf(group) ?? trailOf(group);
+    const actual = oracleTrailOf(group) ?? trailOf(group) ?? streamOf(group)?.trail;
     if (!named || wanted === actual) return group;
     const remedy = `Remove this line, or give ALTER ${title}, ${named.name} ${wanted}.`;
     throw misfit(`${title} reads ${actual}`, remedy, named.place);

@@ -16,6 +16,7 @@ import {
   type Collection,
   type Node,
 } from '@trailgate/nsk-emulator';
+import type { StreamUrl } from '@trailgate/params';
 import {
   formatLsn,
   type LogAddress,
@@ -31,8 +32,13 @@ export type GroupProgram = 'EXTRACT' | 'REPLICAT';
 export type GroupSource =
   | { readonly kind: 'audit' }
   | SlotSource
-  /** `isLog` if it was named as a Logger's. */
-  | { readonly kind: 'trail'; readonly trail: TrailName; readonly isLog?: boolean }
+  /** `isLog` if it was named as a Logger's. With `stream` it is on NATS, and on no node. */
+  | {
+      readonly kind: 'trail';
+      readonly trail: TrailName;
+      readonly isLog?: boolean;
+      readonly stream?: StreamUrl;
+    }
   /** ORACLETRAIL: a path of the host. */
   | { readonly kind: 'oracle'; readonly path: string }
   /** FILETYPE. `first` is a Guardian name, or a path of the host. */
@@ -96,6 +102,8 @@ export interface Group {
   readonly program: GroupProgram;
   readonly incarnation: number;
   readonly addedAtMs: number;
+  /** ALTER has given it its start. */
+  readonly isRepositioned?: boolean;
   /** It runs from `--params`, and is no group of the node. */
   readonly isOneTime?: boolean;
   readonly parameterFile: FileName;
@@ -193,7 +201,7 @@ export class Groups {
 
   /** Gives the group a start that outranks its stored position. Call it while writing. */
   reposition(group: Group): void {
-    this.replace({ ...group, incarnation: this.newIncarnation() });
+    this.replace({ ...group, incarnation: this.newIncarnation(), isRepositioned: true });
     this.progress.put(group.name, {
       position: group.start,
       trailEnds: {},
@@ -265,7 +273,7 @@ export class Groups {
     if (path) return new TrailFolder(resolve(this.node.home, path)).describe(at);
     const { source } = group;
     if (source.kind === 'postgres') return `LSN ${formatLsn(at)}`;
-    const trail = trailOf(group);
+    const trail = trailOf(group) ?? streamOf(group)?.trail;
     const named =
       source.kind === 'files'
         ? source.first
@@ -305,10 +313,19 @@ export function isTask({ source }: Pick<Group, 'source'>): boolean {
   return source.kind === 'task' || source.kind === 'load';
 }
 
-/** The trail that a group reads, if it is known to read one. */
+/** The trail that a group reads, if it is known to read one from a node's store. */
 export function trailOf({ source }: Pick<Group, 'source'>): TrailName | undefined {
   if (source.kind === 'task') return source.reads?.trail;
-  return source.kind === 'trail' ? source.trail : undefined;
+  return source.kind === 'trail' && !source.stream ? source.trail : undefined;
+}
+
+/** The trail that a group reads, if that is on NATS JetStream. */
+export function streamOf({
+  source,
+}: Pick<Group, 'source'>): { trail: TrailName; url: StreamUrl } | undefined {
+  return source.kind === 'trail' && source.stream
+    ? { trail: source.trail, url: source.stream }
+    : undefined;
 }
 
 /** The path of the trail that a group reads, if GoldenGate wrote that on Windows or UNIX. */

@@ -11,6 +11,7 @@ import {
   type LogAddress,
   type LogPosition,
 } from '@trailgate/trail-format';
+import type { Backlog } from '../registry/groups.ts';
 import { TrailBatch } from './trail-batch.ts';
 
 const MISSING_BEGIN_EVENT = 221;
@@ -26,6 +27,8 @@ export interface TrailBlocks {
   describe(address: LogAddress): string;
   /** Is told, time and again, where its reader would resume after a crash. */
   release?(position: LogAddress): void;
+  /** Of a trail that other processes cannot look into: what it has given that lies after a position. */
+  backlogAfter?(position: LogAddress): Backlog;
   close?(): void;
 }
 

@@ -43,7 +43,7 @@ export function storedBlocks(node: Node, trail: TrailName, seqno: number): Block
   };
 }
 
-export function hostBlocks(host: HostFile): BlockSource {
+export function hostBlocks(host: Pick<HostFile, 'name' | 'sizeBytes' | 'read'>): BlockSource {
   return {
     name: host.name,
     get sizeBytes() {

@@ -10,6 +10,7 @@ import { COMMANDS } from './commands.ts';
 import { Dialogue } from './dialogue.ts';
 import { Opener } from './opener.ts';
 import { Session } from './session.ts';
+import { fetchStreamFile } from './stream-files.ts';
 
 const USAGE = `$0 [file] [options]
 
@@ -30,6 +31,12 @@ await runProgram('logdump', async (commandLine) => {
     .strict(false)
     .strictOptions()
     .option('home', HOME_OPTION)
+    .option('stream', {
+      type: 'string',
+      requiresArg: true,
+      describe: 'Read trails from NATS JetStream: nats://host:port',
+    })
+    .option('fetch', { type: 'string', hidden: true })
     .option('c', COMMAND_OPTION)
     .option('json', {
       type: 'boolean',
@@ -38,7 +45,11 @@ await runProgram('logdump', async (commandLine) => {
     .option('keep-going', { type: 'boolean', describe: 'Go on after a command fails' })
     .example("$0 --home ny '$DATA01.GGSDAT.LT000000' -c 'COUNT DETAIL'", '')
     .example('$0 dirdat/tr000000000 --json', '')
+    .example("$0 --stream nats://127.0.0.1:4222 '$DATA01.GGSDAT.RT000000' --json", '')
     .parseAsync();
+  const write = (text: string | Buffer): Promise<void> =>
+    new Promise((resolve) => process.stdout.write(text, () => resolve()));
+  if (flags.stream && flags.fetch) return write(await fetchStreamFile(flags.stream, flags.fetch));
   const [file, stray] = flags._.map(String);
   if (stray !== undefined)
     throw new UsageFault(
@@ -46,11 +57,11 @@ await runProgram('logdump', async (commandLine) => {
       'Name one file, and give each command after -c.',
     );
   const home = flags.home ?? process.env.TRAILGATE_HOME;
-  const session = new Session(new Opener(home ? new Node(home) : undefined));
+  const session = new Session(new Opener(home ? new Node(home) : undefined, flags.stream));
   if (file !== undefined) session.open(session.opener.open(file));
 
   const dialogue = new Dialogue(session, {
-    write: (text) => new Promise((resolve) => process.stdout.write(text, () => resolve())),
+    write,
     complain: (message) => console.error(`logdump: ${message}`),
   });
   const { json = false, keepGoing: keepsGoing = false, c: command } = flags;

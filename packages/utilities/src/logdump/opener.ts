@@ -22,6 +22,7 @@ import {
 } from './block-sources.ts';
 import type { LogFile } from './entry.ts';
 import { OracleLogFile } from './oracle-log-file.ts';
+import { openStreamFile } from './stream-files.ts';
 
 const NUMBER = /\d{9}$|\d{6}$/;
 const GUARDIAN_NAME = /^[\\$][^/]*$/;
@@ -31,8 +32,14 @@ export class Opener {
   key: Buffer | undefined;
   private definitions: TableDefinition[] = [];
 
-  /** @param home the node, if one is named */
-  constructor(private readonly home: Node | undefined) {}
+  /**
+   * @param home the node, if one is named
+   * @param stream the URL of the NATS servers whose trails are meant, in place of the node's
+   */
+  constructor(
+    private readonly home: Node | undefined,
+    private readonly stream?: string,
+  ) {}
 
   get node(): Node {
     if (this.home) return this.home;
@@ -44,6 +51,7 @@ export class Opener {
   /** A file of the host comes first, then a trail of the node, then another file of the node. */
   open(name: string): LogFile {
     if (existsSync(name)) return this.hostFile(new HostFile(name));
+    if (this.stream) return openStreamFile(this.stream, name, this.key);
     const stored = (this.home ?? GUARDIAN_NAME.test(name)) ? this.nodesFile(name) : undefined;
     if (stored) return stored;
     const remedy = this.home

@@ -63,7 +63,7 @@ function writerOf(
   return connect ? remoteFileWriter(specification, connect) : localFileWriter(node, specification);
 }
 
-function textOptionsOf(
+export function textOptionsOf(
   statement: FormatStatement,
   section: Section,
   context: Context,

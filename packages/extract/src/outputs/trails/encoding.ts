@@ -1,5 +1,5 @@
 import type { Statement, StatementOf } from '@trailgate/params';
-import { trailKey, trailOf, writerOf, type Group } from '@trailgate/runtime';
+import { streamOf, trailKey, trailOf, writerOf, type Group } from '@trailgate/runtime';
 import type { ChainOptions } from '@trailgate/trail-format';
 import type { Context } from '../../context.ts';
 import { refusal } from '../../refusal.ts';
@@ -60,7 +60,7 @@ function misplaced({ place }: Switch, problem: string): Error {
 }
 
 function dataSourceOf(group: Group): string {
-  if (trailOf(group)) return 'DS_EXTRACT_TRAILS';
+  if (trailOf(group) ?? streamOf(group)) return 'DS_EXTRACT_TRAILS';
   const { kind } = group.source;
   return kind === 'load' || kind === 'files' ? 'DS_DATABASE' : 'DS_TRAN_LOGS';
 }

@@ -39,6 +39,7 @@ export class PumpSource implements Source {
   private signal = AbortSignal.abort();
   private unverified: SourcePosition[] = [];
   private holdUp: string | undefined;
+  private delivered: LogAddress = LOG_START;
 
   constructor(
     private readonly trail: TrailBlocks,
@@ -55,6 +56,10 @@ export class PumpSource implements Source {
 
   get activity(): string {
     return this.holdUp ?? 'reading its trail';
+  }
+
+  get backlog(): Source['backlog'] {
+    return this.trail.backlogAfter?.(this.delivered);
   }
 
   end(): Promise<LogAddress> {
@@ -90,7 +95,8 @@ export class PumpSource implements Source {
     }
   }
 
-  release({ restart }: SourcePosition): void {
+  release({ restart, through }: SourcePosition): void {
+    this.delivered = through;
     this.trail.release?.(restart);
   }
 
