@@ -23,6 +23,7 @@ t.test('a wrong call is told in plain words, with what was likely meant', async 
     ['nsk init --node A --node B', '--node is given twice'],
     ['gg-collector --interface=', '--interface takes an address'],
     ['trailgate wait --timeout', '--timeout needs a value.\nSee trailgate wait --help.'],
+    ['trailgate stop --timeout 5s', '--timeout takes a number of seconds, above 0.'],
     ['trailgate compare --group A', '--source and --target are missing.'],
     ['nsk int', 'unknown command int. Did you mean init?\nSee nsk --help.'],
     ['nsk init --node A --secret x', 'unknown flag --secret. Did you mean --secret-file?'],
@@ -135,4 +136,11 @@ t.test('commands that cannot be carried out say why, and what to do', async (t) 
   t.match(detail, /the first\n(.*\n)+.*RT, 30 MB a file, unwritten\n.*MINE.P1\n.*MINE.R1/);
   t.same(await node.info('INFO ER *, UP'), []);
   t.match(await node.ggsci(`DELETE RMTTRAIL ${TRAIL}`, 'INFO RMTTRAIL *'), 'No RMTTRAIL matches');
+});
+
+t.test('a node is not healthy while a Syncfile has abended', async (t) => {
+  const node = await TestNode.create(t, 'NY', { ddl: '' });
+  await node.tryGgsci('START MANAGER', 'ADD SYNCFILE BARE', 'START SYNCFILE BARE');
+  const health = await run('trailgate', ['health', '--home', node.home]);
+  t.match(health, { code: 1, stderr: 'SYNCFILE BARE has abended' });
 });

@@ -1,8 +1,8 @@
 import { realpathSync } from 'node:fs';
 import { parseGroupName } from '@trailgate/layouts';
 import { Node } from '@trailgate/nsk-emulator';
-import { counted, ProgressLine, UsageFault } from '@trailgate/runtime';
-import type { TrailgateCommand } from '../command.ts';
+import { counted, ProgressLine } from '@trailgate/runtime';
+import { timeoutOption, type TrailgateCommand } from '../command.ts';
 import { compare } from '../compare/compare.ts';
 import { JsonReport, TextReport } from '../compare/reports.ts';
 
@@ -28,17 +28,10 @@ export const compareCommand: TrailgateCommand = (trailgate) =>
           describe: 'Let the target hold records that the source lacks',
         })
         .option('json', { type: 'boolean', describe: 'Print one JSON object' })
-        .option('timeout', {
-          type: 'number',
-          requiresArg: true,
-          default: 60,
-          describe: 'Seconds to wait for a group that is behind',
-        })
+        .option('timeout', timeoutOption('Seconds to wait for a group that is behind'))
         .example('$0 compare --source ny --target la --group REPCARD', '')
         .example("$0 compare --source ny --target la --group REPCARD --only '*.TRAN' --repair", ''),
     async (flags) => {
-      if (!(flags.timeout > 0))
-        throw new UsageFault('--timeout takes a number of seconds, above 0');
       const target = new Node(flags.target, flags.repair ? ['files'] : []);
       // A process can have a store open in only one way.
       const nodes = new Map([[realpathSync(target.home), target]]);

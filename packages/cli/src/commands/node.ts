@@ -3,7 +3,7 @@ import { Fault, FaultList } from '@trailgate/diagnostics';
 import { Node } from '@trailgate/nsk-emulator';
 import {
   contact,
-  Groups,
+  everyGroup,
   HOME_OPTION,
   homeOf,
   isCollector,
@@ -11,12 +11,9 @@ import {
   Runs,
   stopped,
   titleOf,
-  wholeNumberOption,
   type Run,
 } from '@trailgate/runtime';
-import type { TrailgateCommand } from '../command.ts';
-
-const DEFAULT_STOP_SECONDS = 60;
+import { timeoutOption, type TrailgateCommand } from '../command.ts';
 
 export const healthCommand: TrailgateCommand = (trailgate) =>
   trailgate.command(
@@ -29,7 +26,7 @@ export const healthCommand: TrailgateCommand = (trailgate) =>
       const manager = runs.active(MANAGER_RUN);
       if (!manager) throw new Fault('no-manager', `the Manager of ${node.name} is not running`);
       (await contact(node, manager)).close();
-      const abends = new Groups(node).all().flatMap((group) => {
+      const abends = everyGroup(node).flatMap((group) => {
         const { status, reason } = runs.statusOf(titleOf(group));
         if (status !== 'ABENDED') return [];
         return new Fault('abended', `${titleOf(group)} has abended`, { remedy: reason });
@@ -46,12 +43,9 @@ export const stopCommand: TrailgateCommand = (trailgate) =>
     (command) =>
       command
         .option('home', HOME_OPTION)
-        .option('timeout', {
-          ...wholeNumberOption('timeout', 'Seconds before it fails', [1, Infinity]),
-          defaultDescription: String(DEFAULT_STOP_SECONDS),
-        })
+        .option('timeout', timeoutOption('Seconds before it fails'))
         .example('$0 stop --home ny', ''),
-    async ({ timeout = DEFAULT_STOP_SECONDS, ...flags }) => {
+    async ({ timeout, ...flags }) => {
       const node = new Node(homeOf(flags), ['control']);
       await stopAll(node, performance.now() + timeout * 1000);
       console.log(`${node.name} is stopped.`);

@@ -1,6 +1,6 @@
 import { Node } from '@trailgate/nsk-emulator';
-import { HOME_OPTION, homeOf, UsageFault } from '@trailgate/runtime';
-import type { TrailgateCommand } from '../command.ts';
+import { HOME_OPTION, homeOf } from '@trailgate/runtime';
+import { timeoutOption, type TrailgateCommand } from '../command.ts';
 import { waitForDelivery } from '../delivery.ts';
 
 export const waitCommand: TrailgateCommand = (trailgate) =>
@@ -10,15 +10,9 @@ export const waitCommand: TrailgateCommand = (trailgate) =>
     (command) =>
       command
         .option('home', { ...HOME_OPTION, array: true, describe: "A node's folder; give each" })
-        .option('timeout', {
-          type: 'number',
-          requiresArg: true,
-          default: 60,
-          describe: 'Seconds before it fails',
-        })
+        .option('timeout', timeoutOption('Seconds before it fails'))
         .example('$0 wait --home ny --home la --timeout 30', ''),
     async ({ home: homes = [undefined], timeout }) => {
-      if (!(timeout > 0)) throw new UsageFault('--timeout takes a number of seconds, above 0');
       const nodes = homes.map((home) => new Node(homeOf({ home })));
       for (const note of await waitForDelivery(nodes, timeout)) console.error(note);
     },
