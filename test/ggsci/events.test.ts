@@ -3,7 +3,7 @@ import { Fault } from '@trailgate/diagnostics';
 import { Journal, Link, loggedEvents } from '@trailgate/runtime';
 import t from 'tap';
 import { withFileEvents } from '../../packages/collector/src/handler-stages.ts';
-import { eventOf } from '../../packages/runtime/src/daemon/journal.ts';
+import { eventOf } from '../../packages/runtime/src/daemon/events.ts';
 import { damaged, tooNew } from '../../packages/trail-format/src/block.ts';
 import { MIRROR, mirroring } from '../support/file-operations.ts';
 import { insert, TRAIL } from '../support/nodes.ts';

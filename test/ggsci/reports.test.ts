@@ -103,3 +103,11 @@ t.test('PROGSTATS times commits, creates and purges', async (t) => {
   t.match(rig.report, /EndTransaction +[1-9]\d* +elapsed \d\.\d*[1-9]\d* s +PerOp \d\.\d{6} s\n/);
   t.match(rig.report, /FileCreate +2 .*\n +FilePurge +1 /);
 });
+
+t.test("an Extract's reports never age onto that of a Syncfile", async (t) => {
+  const rig = await Rig.create(t);
+  await rig.ggsci('ADD SYNCFILE EXT1');
+  rig.write('GGSRPT.EXT1', 'Trailgate: SYNCFILE EXT1');
+  await rig.extract();
+  t.equal(rig.read('GGSRPT.EXT1'), 'Trailgate: SYNCFILE EXT1');
+});

@@ -2,7 +2,7 @@ import type { Fault } from '@trailgate/diagnostics';
 import { hasWildcard, matchesWildcard, type FileName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { GroupSelection } from '@trailgate/params';
-import { type Asker, type Group, type Groups, type Runs } from '@trailgate/runtime';
+import { asFault, type Asker, type Group, type Groups, type Runs } from '@trailgate/runtime';
 import type { DumpTable } from './dump-table.ts';
 import { forEach } from './for-each.ts';
 
@@ -31,6 +31,13 @@ export interface Outcome {
   readonly data?: unknown;
   /** What went wrong. A command on several groups can fail for some and succeed for the rest. */
   readonly faults?: readonly Fault[];
+}
+
+/** The outcome of a command that has thrown. An error that is no fault is a bug, and is thrown on. */
+export function failedWith(error: unknown): Outcome {
+  const fault = asFault(error);
+  if (!fault) throw error;
+  return { lines: [], faults: [fault] };
 }
 
 export function selectGroups({ groups }: Context, { kind, group }: GroupSelection): Group[] {

@@ -1,8 +1,8 @@
 import { Fault, FaultList, type Place } from '@trailgate/diagnostics';
 import type { Node } from '@trailgate/nsk-emulator';
 import { isShellCommand, parseCommand } from '@trailgate/params';
-import { asFault, Groups, parameterHost, Runs } from '@trailgate/runtime';
-import type { Context, Operator, Outcome } from './context.ts';
+import { Groups, parameterHost, Runs } from '@trailgate/runtime';
+import { failedWith, type Context, type Operator, type Outcome } from './context.ts';
 import { DumpTable } from './dump-table.ts';
 import { execute } from './execute.ts';
 
@@ -36,9 +36,7 @@ export class Interpreter {
       if (command) this.context.onCommand?.(line);
       return command && (await execute(this.context, command));
     } catch (error) {
-      const fault = asFault(error);
-      if (!fault) throw error;
-      return { lines: [], faults: [fault] };
+      return failedWith(error);
     }
   }
 

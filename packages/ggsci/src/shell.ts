@@ -1,8 +1,8 @@
-import type { Outcome } from '@trailgate/commands';
+import { failedWith, type Outcome } from '@trailgate/commands';
 import { Fault, withoutSecrets } from '@trailgate/diagnostics';
 import type { Node } from '@trailgate/nsk-emulator';
 import { isShellCommand, isShellLine, parseCommand, type ShellCommand } from '@trailgate/params';
-import { asFault, parameterHost, type InputLine } from '@trailgate/runtime';
+import { parameterHost, type InputLine } from '@trailgate/runtime';
 import { corrected } from './fix-command.ts';
 import type { History } from './history.ts';
 import type { Inputs } from './inputs.ts';
@@ -63,9 +63,7 @@ export class Shell {
       if (!inputs.isObeying) history.add(shown);
       outcome = await this.execute(line);
     } catch (error) {
-      const fault = asFault(error);
-      if (!fault) throw error;
-      outcome = { lines: [], faults: [fault] };
+      outcome = failedWith(error);
     }
     if (outcome) await this.show(shown, outcome);
     return !outcome?.faults?.length;

@@ -12,12 +12,13 @@ export {
 export { ask, contact } from './daemon/contact.ts';
 export { crashPoint } from './daemon/crash-points.ts';
 export { loggedEvents, type LoggedEvent } from './daemon/event-log.ts';
+export { EVENT } from './daemon/events.ts';
 export { readGroup, type GroupContext } from './daemon/group-context.ts';
 export { runGroupProgram, PARAMETERS_CHECKED } from './daemon/group-daemon.ts';
 export { REACHED_THE_END, type Worker } from './daemon/group-service.ts';
 export { openGroupInput } from './daemon/input.ts';
 export { readOneTimeParameters } from './daemon/one-time-run.ts';
-export { EVENT, Journal } from './daemon/journal.ts';
+export { Journal } from './daemon/journal.ts';
 export {
   ended,
   endedFault,

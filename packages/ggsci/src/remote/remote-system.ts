@@ -1,13 +1,6 @@
-import type { Outcome } from '@trailgate/commands';
+import { failedWith, type Outcome } from '@trailgate/commands';
 import { Fault, type Place } from '@trailgate/diagnostics';
-import {
-  aborted,
-  asFault,
-  type Asker,
-  type CommandStep,
-  type Link,
-  type Request,
-} from '@trailgate/runtime';
+import { aborted, type Asker, type CommandStep, type Link, type Request } from '@trailgate/runtime';
 import { editedCopy } from '../editor.ts';
 
 /** How a command gets to its node: the Manager that takes it, and what that is told besides. */
@@ -33,9 +26,7 @@ export async function runRemotely(
     const step = await link.request('command', { text, place, ...addressing });
     return await converse(link, asker, step);
   } catch (error) {
-    const fault = asFault(error);
-    if (!fault) throw error;
-    return { lines: [], faults: [fault] };
+    return failedWith(error);
   }
 }
 

@@ -1,12 +1,11 @@
 // gg-session: runs the commands that Manager has let through for one remote GGSCI.
 import { on } from 'node:events';
-import { Interpreter, type Outcome } from '@trailgate/commands';
+import { failedWith, Interpreter, type Outcome } from '@trailgate/commands';
 import { Fault, withoutSecrets } from '@trailgate/diagnostics';
 import { parseFileName, type FileName } from '@trailgate/layouts';
 import { Node } from '@trailgate/nsk-emulator';
 import { parseCommand } from '@trailgate/params';
 import {
-  asFault,
   HOME_OPTION,
   homeOf,
   parameterHost,
@@ -68,9 +67,7 @@ async function run(
     if (command?.name === 'OBEY') return obeyFile(node, parseFileName(command.file));
     return await interpreter.run(text, place);
   } catch (error) {
-    const fault = asFault(error);
-    if (!fault) throw error;
-    return { lines: [], faults: [fault] };
+    return failedWith(error);
   }
 }
 

@@ -2,13 +2,13 @@ import { parseGroupName } from '@trailgate/layouts';
 import { Node, type StoreName } from '@trailgate/nsk-emulator';
 import type { Statement } from '@trailgate/params';
 import { loadParameters } from '../parameter-files.ts';
-import { homeOf, runProgram, VERSION } from '../program.ts';
-import { Companions, everyGroup, type Companion } from '../registry/companions.ts';
+import { homeOf, runProgram } from '../program.ts';
+import { Companions, type Companion } from '../registry/companions.ts';
 import { titleOf } from '../registry/groups.ts';
 import { daemonFlags } from './command-line.ts';
+import { startReport } from './group-report.ts';
 import { runDaemon, type Daemon, type Life, type Service } from './life-cycle.ts';
 import { takePriority } from './priority.ts';
-import { ReportFile } from './report-file.ts';
 
 type Kind = 'syncfile' | 'coordinator';
 
@@ -68,9 +68,7 @@ export function openCompanion<K extends Kind>(
   life: Life,
 ): CompanionContext<K> {
   const { journal } = life;
-  const reports = () => everyGroup(node).map(({ reportFile }) => reportFile);
-  const heading = [`Trailgate ${VERSION}: ${titleOf(group)} on ${node.name}`, ''];
-  journal.reportTo(new ReportFile(node, group.reportFile, reports), heading);
+  startReport(node, group, journal);
   const statements = loadParameters(node, group.parameterFile, kind, journal);
   return { ...life, node, group, statements };
 }

@@ -1,5 +1,5 @@
 import { Fault, FaultList } from '@trailgate/diagnostics';
-import { nodeOf, type FileName } from '@trailgate/layouts';
+import { nodeOf } from '@trailgate/layouts';
 import { Mapper, type Environment } from '@trailgate/mapping';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { Statement } from '@trailgate/params';
@@ -10,15 +10,14 @@ import { logonOf, type Logon } from '../logon.ts';
 import { hostEnvironment, layoutsOn, sourceClockOf, trailFilesOf } from '../mapping-context.ts';
 import { oracleHeadersOf } from '../oracle/oracle-input.ts';
 import { BAD_PARAMETER_EVENT, loadParameters, type ParameterText } from '../parameter-files.ts';
-import { VERSION } from '../program.ts';
 import { Groups, oracleTrailOf, titleOf, trailOf, type Group } from '../registry/groups.ts';
 import { extractWithSource } from './extract-tasks.ts';
+import { startReport } from './group-report.ts';
 import type { Journal } from './journal.ts';
 import { LagStatistics } from './lag-statistics.ts';
 import type { Life } from './life-cycle.ts';
-import { requireSpecialRun, STANDARD_OUTPUT } from './one-time-run.ts';
+import { requireSpecialRun } from './one-time-run.ts';
 import { replicatWithSource } from './replicat-tasks.ts';
-import { ReportFile } from './report-file.ts';
 import { Rest } from './rest.ts';
 import { Statistics } from './statistics.ts';
 
@@ -39,11 +38,7 @@ export interface GroupContext<K extends Kind> extends Life {
 
 /** As `readGroup`, after starting the group's report. */
 export const openGroup: typeof readGroup = (kind, node, added, life, oneTime) => {
-  const { journal } = life;
-  const groups = new Groups(node);
-  const reportsInUse = (): FileName[] => groups.all().map((each) => each.reportFile);
-  const report = oneTime ? STANDARD_OUTPUT : new ReportFile(node, added.reportFile, reportsInUse);
-  journal.reportTo(report, [`Trailgate ${VERSION}: ${titleOf(added)} on ${node.name}`, '']);
+  startReport(node, added, life.journal, oneTime !== undefined);
   return readGroup(kind, node, added, life, oneTime);
 };
 

@@ -8,7 +8,8 @@ import { formatAddress } from '../link/tls.ts';
 import { Traffic } from '../link/traffic.ts';
 import type { Ending } from '../registry/run-history.ts';
 import { Runs, type Run, type RunId } from '../registry/runs.ts';
-import { eventOf, Journal } from './journal.ts';
+import { eventOf } from './events.ts';
+import { Journal } from './journal.ts';
 import { tuneMemory } from './memory.ts';
 import { StopRequests } from './stop-requests.ts';
 

@@ -5,8 +5,8 @@ import { Fault, oneLine } from '@trailgate/diagnostics';
 import { matchesWildcard } from '@trailgate/layouts';
 import { markerCommandIn, type MarkerCommand } from '@trailgate/params';
 import { MarkerHistory, type Marker } from '../registry/markers.ts';
+import { EVENT } from './events.ts';
 import type { GroupContext, Kind } from './group-context.ts';
-import { EVENT } from './journal.ts';
 import { programPath } from './launch.ts';
 
 /** The run options of a program, as in `FUP /NOWAIT, OUT X/ INFO`. */

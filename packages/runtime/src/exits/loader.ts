@@ -5,7 +5,8 @@ import { inspect } from 'node:util';
 import { didYouMean, Fault } from '@trailgate/diagnostics';
 import type { FileName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
-import { EVENT, type Journal } from '../daemon/journal.ts';
+import { EVENT } from '../daemon/events.ts';
+import type { Journal } from '../daemon/journal.ts';
 import { readTextFile } from '../text-files.ts';
 import type { UserExit } from './api.ts';
 

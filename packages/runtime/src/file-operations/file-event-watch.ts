@@ -3,7 +3,8 @@ import { matchesFile, type FileName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { Statement, StatementOf } from '@trailgate/params';
 import type { FileOperation, FileVerb } from '@trailgate/trail-format';
-import { EVENT, type Journal } from '../daemon/journal.ts';
+import { EVENT } from '../daemon/events.ts';
+import type { Journal } from '../daemon/journal.ts';
 import { asFault } from '../errors.ts';
 import { describeOperation } from './kinds.ts';
 

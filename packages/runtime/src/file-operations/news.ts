@@ -1,6 +1,7 @@
 import type { Settings } from '@trailgate/params';
 import type { FileOperation } from '@trailgate/trail-format';
-import { EVENT, type Journal } from '../daemon/journal.ts';
+import { EVENT } from '../daemon/events.ts';
+import type { Journal } from '../daemon/journal.ts';
 import { describeOperation } from './kinds.ts';
 
 /** Tells what became of each file operation, as far as the SUPPRESS parameters allow. */

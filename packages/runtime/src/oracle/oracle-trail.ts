@@ -9,7 +9,7 @@ import {
   type OracleHeader,
   type OracleTables,
 } from '@trailgate/trail-format';
-import { EVENT } from '../daemon/journal.ts';
+import { EVENT } from '../daemon/events.ts';
 import { sizeAt } from '../output-files/file-series.ts';
 import { HostFile } from './host-file.ts';
 import { checkAfter, RecordReader, type Named } from './record-reader.ts';

@@ -16,7 +16,7 @@ import {
   type LogAddress,
   type LogPosition,
 } from '@trailgate/trail-format';
-import { EVENT } from '../daemon/journal.ts';
+import { EVENT } from '../daemon/events.ts';
 import type { TrailBlocks } from '../trail/trail-reader.ts';
 import { ledgerOf, type Extent, type FileLedger } from './extent.ts';
 import { FileSeries, sizeAt } from './file-series.ts';

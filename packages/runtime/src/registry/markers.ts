@@ -1,7 +1,8 @@
 import { oneLine } from '@trailgate/diagnostics';
 import type { Collection, Node } from '@trailgate/nsk-emulator';
 import type { Statement } from '@trailgate/params';
-import { EVENT, type Journal } from '../daemon/journal.ts';
+import { EVENT } from '../daemon/events.ts';
+import type { Journal } from '../daemon/journal.ts';
 import { readGlobals } from '../parameter-files.ts';
 import { formatTime } from '../time.ts';
 import type { Group } from './groups.ts';

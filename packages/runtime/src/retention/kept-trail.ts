@@ -2,7 +2,8 @@ import { Fault } from '@trailgate/diagnostics';
 import { trailFileName, type TrailName } from '@trailgate/layouts';
 import type { Claim, Node, TrailAppend, TrailState, TrailStorage } from '@trailgate/nsk-emulator';
 import type { LogPosition } from '@trailgate/trail-format';
-import { EVENT, type Journal } from '../daemon/journal.ts';
+import { EVENT } from '../daemon/events.ts';
+import type { Journal } from '../daemon/journal.ts';
 import { TrailReaders } from '../trail/trail-readers.ts';
 
 /** What a trail's writer asks of the node that keeps it. */

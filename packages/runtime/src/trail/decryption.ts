@@ -2,7 +2,7 @@ import { Fault } from '@trailgate/diagnostics';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { Statement, StatementOf } from '@trailgate/params';
 import { decryptBlock, type Block } from '@trailgate/trail-format';
-import { EVENT } from '../daemon/journal.ts';
+import { EVENT } from '../daemon/events.ts';
 import { keysOf, namedKey } from '../link/enckeys.ts';
 import type { TrailBlocks } from './trail-reader.ts';
 

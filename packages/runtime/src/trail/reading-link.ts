@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { Fault } from '@trailgate/diagnostics';
-import { EVENT } from '../daemon/journal.ts';
+import { EVENT } from '../daemon/events.ts';
 import type { Life } from '../daemon/life-cycle.ts';
 import { LINK_FAULTS } from '../errors.ts';
 import { askOrClose } from '../link/collectors.ts';

@@ -8,7 +8,8 @@ import {
 } from '@trailgate/nsk-emulator';
 import { parseParameters } from '@trailgate/params';
 import { LOG_START } from '@trailgate/trail-format';
-import { EVENT, type Journal } from '../daemon/journal.ts';
+import { EVENT } from '../daemon/events.ts';
+import type { Journal } from '../daemon/journal.ts';
 import { parameterHost } from '../parameter-files.ts';
 import { Groups, titleOf, trailOf, type Group } from '../registry/groups.ts';
 import { RemoteCheckpoints, speaksFor, type TrailNeed } from '../retention/remote-checkpoints.ts';

@@ -8,7 +8,8 @@ import {
   type LogPosition,
   type TrailTransaction,
 } from '@trailgate/trail-format';
-import { EVENT, type Journal } from '../daemon/journal.ts';
+import { EVENT } from '../daemon/events.ts';
+import type { Journal } from '../daemon/journal.ts';
 import { formatTime } from '../time.ts';
 import type { TrailBlocks } from './trail-reader.ts';
 
