@@ -73,6 +73,11 @@ t.test('an interval counts from the last run, and survives a clock set back', as
   t.same(await runsAt(rig, times), [times[0], times[2], times[3]]);
 });
 
+t.test('events go on when the clock is set back to before the start', async (t) => {
+  const rig = await begun(t, 'EVERY DAY AT 01:00', 'DUPONLYAFTEREVENT;');
+  t.same(await runsAt(rig, ['03-02 11:00', '01-01 08:00', '01-02 01:00']), ['01-02 01:00']);
+});
+
 t.test('a DUP runs once for several events, under its NAME or its number', async (t) => {
   const rig = await SyncRig.create(t);
   rig.writeAt('A.ONE', 'one');

@@ -228,8 +228,8 @@ export const TOPOLOGIES = {
     const [ny, la] = await sites(world);
     const flow = fileFlow(world, ny, { tables: ['ROWS'] });
     const outputs = {
-      TEXT: ['FORMATASCII, NOHDRFIELDS, NONAMES', 'RMTFILE /text, PURGE', /0*(\d+)\t.*\n/gy],
-      BATCH: ['', 'RMTBATCH /batch, PARAMS FTYPE K;', /(\d{9}).{991}/gy],
+      TEXT: ['FORMATASCII, NOHDRFIELDS, NONAMES', 'RMTFILE /text/rows, PURGE', /0*(\d+)\t.*\n/gy],
+      BATCH: ['', 'RMTBATCH /batch/rows, PARAMS FTYPE K;', /(\d{9}).{991}/gy],
     };
     for (const [name, [format, output, entry]] of Object.entries(outputs)) {
       const parameters = [
@@ -241,10 +241,11 @@ export const TOPOLOGIES = {
         ALL_FILES,
       ];
       addGroup(world, ny, 'Extract', name, { add: 'BEGIN NOW', parameters });
-      flow.copies.push(new Feed(join(la.home, name.toLowerCase()), entry));
+      flow.copies.push(new Feed(join(la.home, name.toLowerCase(), 'rows'), entry));
     }
     flow.copies.push(new Files(ny, '$DATA02.BOOKS', ['ROWS']));
-    const dup = `DUP ${BOOKS}.ROWS, TARGET $DATA02.*.*, GETAUDITED, ALWAYS, EVENT OFTEN;`;
+    const dup = `DUP $DATA01.GGSPARM.SYNC, TARGET $DATA03.TEXT.*, ALWAYS, EVENT OFTEN;
+      DUP ${BOOKS}.ROWS, TARGET $DATA02.*.*, GETAUDITED, ALWAYS, EVENT OFTEN;`;
     ny.write('GGSPARM.SYNC', `CHECKINTERVAL 1 SECOND;\nEVENT OFTEN, EVERY 1 SECOND;\n${dup}`);
     ny.write(
       'GGS.MGRPARM',

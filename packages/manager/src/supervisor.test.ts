@@ -84,6 +84,15 @@ t.test('an abend is retried twice, a minute apart', async (t) => {
   t.equal(world.after(600 * MINUTE), 2);
 });
 
+t.test('a clock that is set back delays no retry, and keeps no dead Collector', async (t) => {
+  const [extract, collector] = [watching(), watching({ id: 'COLLECTOR x' })];
+  for (const world of [extract, collector]) {
+    world.die('ABENDED');
+    world.after(-600 * MINUTE);
+  }
+  t.same([extract.restarts, collector.run], [1, undefined]);
+});
+
 t.test('each abend is told once and at once, also the last', async (t) => {
   const world = watching({ retriesAtMs: [0] });
   for (const told of [1, 2]) {

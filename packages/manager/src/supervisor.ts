@@ -86,7 +86,7 @@ export class Supervisor {
     const { id, status, endedAtMs = 0 } = run;
     if (isCollector(run)) {
       // Its Extract asks for another.
-      if (nowMs() - endedAtMs > LAST_WORDS_MS) runs.remove(id);
+      if (Math.abs(nowMs() - endedAtMs) > LAST_WORDS_MS) runs.remove(id);
     } else if (!isManaged(run)) {
       return;
     } else if (status === 'ABENDED') {
@@ -103,13 +103,14 @@ export class Supervisor {
 
   private afterAbend(run: Run): void {
     const { journal, nowMs, restart } = this.parts;
-    const { id } = run;
+    const { id, endedAtMs = 0 } = run;
     const { retriesAtMs, retryAtMs } = this.outlookOf(run);
     if (this.isNews(run, 'abended')) {
       const outlook = retryAtMs === undefined ? 'stays down until START' : 'will be tried again';
       journal.warn(EVENT.childAbended, `${id} abended, and ${outlook}: ${run.reason}`);
     }
-    if (retryAtMs === undefined || nowMs() < retryAtMs) return;
+    // A clock that has been set back to before the abend must not prolong the wait.
+    if (retryAtMs === undefined || (nowMs() < retryAtMs && nowMs() >= endedAtMs)) return;
     if (this.isNews(run, 'retried')) {
       journal.info(EVENT.childRestarted, `Restarting ${id}: retry ${retriesAtMs.length + 1}.`);
     }

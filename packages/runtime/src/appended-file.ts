@@ -6,13 +6,13 @@ import {
   fstatSync,
   fsyncSync,
   ftruncateSync,
-  mkdirSync,
   openSync,
   readSync,
   statSync,
   truncateSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
+import { flushed, makeFolder } from '@trailgate/nsk-emulator';
 
 /**
  * An ordinary file that grows in step with a store: append, `flush`, and commit the length that it
@@ -86,22 +86,9 @@ export class AppendedFile {
   }
 }
 
-/** Durably: a file whose folder a power cut took would seem to have been moved away. */
-function makeFolder(path: string): void {
-  const first = mkdirSync(path, { recursive: true });
-  for (let made = path; first && made.length >= first.length; made = dirname(made)) {
-    flushPath(dirname(made));
-  }
-}
-
 /** Makes a file's bytes durable, or the names in a folder. */
 export function flushPath(path: string): void {
-  const descriptor = openSync(path, 'r');
-  try {
-    fsyncSync(descriptor);
-  } finally {
-    closeSync(descriptor);
-  }
+  flushed(path, 'r');
 }
 
 export function openIfThere(path: string, flags = constants.O_RDONLY): number | undefined {

@@ -11,7 +11,7 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Runs each DUP whenever one of its events has fallen due. */
 export class Syncfile {
-  private readonly startedAtMs: number;
+  private startedAtMs: number;
   private running: DupRun | undefined;
   /** The DUPs that wait for a node, and why. */
   private readonly heldUp = new Map<Dup, string>();
@@ -65,6 +65,8 @@ export class Syncfile {
 
   private eventsDue(dup: Dup, nowMs: number): string[] {
     const { settings, memory } = this.context;
+    // Or a clock that is set back would silence every event until it was past the start again.
+    this.startedAtMs = Math.min(this.startedAtMs, nowMs);
     return [...dup.events].flatMap(([event, calendar]) => {
       const key = keyOf(dup, event);
       const [startedAtMs, performedAtMs] = [

@@ -3,7 +3,6 @@ import {
   constants,
   existsSync,
   fsyncSync,
-  mkdirSync,
   openSync,
   readFileSync,
   rmSync,
@@ -13,6 +12,7 @@ import {
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
+import { makeFolder } from '@trailgate/nsk-emulator';
 import { flushPath } from '../appended-file.ts';
 import type { BatchPiece } from '../link/batch-messages.ts';
 import { sizeAt } from '../output-files/file-series.ts';
@@ -41,7 +41,7 @@ export class BatchFile {
         remedy: `Give each its own file. If that one is gone for good, remove ${this.tag}.`,
       });
     }
-    mkdirSync(dirname(this.path), { recursive: true });
+    makeFolder(dirname(this.path));
     writeFileSync(this.tag, writer);
   }
 
@@ -59,7 +59,8 @@ export class BatchFile {
 
   /** Makes the pieces durable, in a file that has `sizeBytes`, and gives the size after them. */
   write(pieces: readonly BatchPiece[], sizeBytes: number): number {
-    const isNew = !this.exists;
+    // By what is committed: a writer that made the file may have died before it flushed the name.
+    const isNew = sizeBytes === 0;
     const descriptor = openSync(
       this.path,
       constants.O_WRONLY | constants.O_CREAT | constants.O_NOFOLLOW,

@@ -3,7 +3,6 @@ import { randomUUID } from 'node:crypto';
 import {
   closeSync,
   constants,
-  mkdirSync,
   openSync,
   readdirSync,
   renameSync,
@@ -17,6 +16,7 @@ import {
   FileError,
   identify,
   isAlive,
+  makeFolder,
   type FileAttributes,
   type Node,
 } from '@trailgate/nsk-emulator';
@@ -85,7 +85,7 @@ function textCopy(node: Node, order: Order): Copy {
   const folder = dirname(path);
   // One Collector may have several links copy to one name.
   const draft = join(folder, `.${basename(path)}.${process.pid}.${randomUUID()}.draft`);
-  mkdirSync(folder, { recursive: true });
+  makeFolder(folder);
   removeAbandonedDrafts(folder);
   // Its owner must be able to fill it.
   const mode = order.keepsSecurity && order.mode !== undefined ? order.mode | 0o600 : undefined;

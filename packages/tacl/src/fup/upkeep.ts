@@ -1,5 +1,5 @@
 // What is done to whole files, by FUP and by TACL.
-import { mkdirSync, renameSync, truncateSync, unlinkSync } from 'node:fs';
+import { renameSync, truncateSync, unlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
 import {
   hasWildcard,
@@ -9,7 +9,7 @@ import {
   type FileName,
   type FilePattern,
 } from '@trailgate/layouts';
-import { FileError, partitionNames, type Node } from '@trailgate/nsk-emulator';
+import { FileError, flushed, makeFolder, partitionNames, type Node } from '@trailgate/nsk-emulator';
 import {
   after,
   bracketed,
@@ -73,8 +73,9 @@ function rename(node: Node, file: DiskFile, name: FileName): string {
   requireFree(node, name, name === file.name ? 'That is its name now.' : undefined);
   if (file.type === 'text') {
     const { path } = textFile(node, name);
-    mkdirSync(dirname(path), { recursive: true });
+    makeFolder(dirname(path));
     renameSync(file.path, path);
+    for (const end of [path, file.path]) flushed(dirname(end), 'r');
   } else {
     node.files.step((step) => step.files.rename(file, name));
   }
