@@ -92,11 +92,11 @@ async function torture() {
     }
   };
   await Promise.all(Array.from({ length: Number(flags.jobs ?? 1) }, playRounds));
-  interruption.signal.throwIfAborted();
   for (const [kind, count] of [...tally.faults].sort())
     console.log(`${String(count).padStart(6)}  ${kind}`);
   const { total, rounds, commits, looks } = tally;
   say(`${total} faults in ${rounds} rounds, ${commits} commits, ${looks} looks at a target.`);
+  interruption.signal.throwIfAborted();
   say('Nothing was lost, doubled or torn.');
   if (!flags.power) return;
   say(

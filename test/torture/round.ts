@@ -8,9 +8,10 @@ import { World } from './world.ts';
 /**
  * Each gives the faults that a world can have. A fault's `inject` gives false if it found nothing to
  * strike, or a function that ends it if it lasts. `excuse` matches the abends that it may cause.
+ * A round has `copies` of it: most of those that cost no start of a process.
  */
 const FAULTS = [...PROCESS_FAULTS, ...SURROUNDING_FAULTS, damagedBlocks];
-const MOST_AT_ONCE = 8;
+const MOST_AT_ONCE = 10;
 const LONGEST_EPISODE_MS = 700;
 
 /** What a run has been through. */
@@ -89,12 +90,16 @@ export function playRound(dice, topology, options) {
   });
 }
 
-/** Sets of faults that overlap. */
+/** Sets of different faults that overlap. */
 function episodesOf(deck, dice) {
   const cards = dice.shuffled(deck);
   const episodes = cards.filter(({ isAlone }) => isAlone).map((fault) => [fault]);
   const others = cards.filter(({ isAlone }) => !isAlone);
-  while (others.length > 0) episodes.push(others.splice(0, 1 + dice.below(MOST_AT_ONCE)));
+  while (others.length > 0) {
+    const episode = [...new Set(others)].slice(0, 1 + dice.below(MOST_AT_ONCE));
+    for (const fault of episode) others.splice(others.indexOf(fault), 1);
+    episodes.push(episode);
+  }
   return dice.shuffled(episodes);
 }
 

@@ -110,7 +110,7 @@ const crashes = (world) =>
 const freezes = (world) =>
   world.daemons.map((daemon) => ({
     kind: 'freeze',
-    copies: 4,
+    copies: 12,
     title: titleOf(daemon),
     inject(dice) {
       const [run] = daemon.site.active(daemon.id);

@@ -26,7 +26,7 @@ const links = (world) =>
     Object.entries(LINK_FAULTS).map(([kind, inject]) => ({
       kind,
       title: `to ${name}`,
-      copies: 4,
+      copies: /stalled|slow/.test(kind) ? 14 : 6,
       inject: (dice) => proxy.isInUse && inject(proxy, dice),
     })),
   );
@@ -93,7 +93,7 @@ const clockJumps = (world) =>
   world.sites.map((site) => ({
     kind: 'clock-jump',
     title: `on \\${site.name}`,
-    copies: 4,
+    copies: 12,
     inject: (dice) =>
       site.order('clock', String(dice.pick([-48, -1, -0.01, 0.01, 1, 48]) * HOUR_MS)),
   }));
