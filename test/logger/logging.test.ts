@@ -120,7 +120,9 @@ t.test('a trail keeps NUMFILES files, but never takes one from a reader', async 
   t.same([log.firstSeqno(), log.end().seqno], [0, 4]);
   t.match(rig.said, /INFO 318 +Created .*AA000004[^]*INFO 1800/);
   t.match(rig.said, /past NUMFILES 2: a reader still needs .*AA000000/);
-  t.equal(rig.node.files.ggslib.queueOf(LOG).log.firstSeqno(), 1, 'the queue gives its room back');
+  const queue = rig.node.files.ggslib.queueOf(LOG).log;
+  t.ok(queue.end().seqno > 0);
+  t.equal(queue.firstSeqno(), queue.end().seqno, 'the queue gives its room back');
   await rig.deliver();
   await rig.startLogger().stop();
   t.same([rig.rows().length, log.firstSeqno()], [1200, 3]);
@@ -143,7 +145,12 @@ t.test('a new Logger finishes the transaction that the last left half stored', a
   const first = rig.startLogger();
   t.ok(first.logger.transcriber.inTransaction);
   const second = rig.startLogger();
-  await t.rejects(first.ended, /a newer run of LOGGER \$GGL00 on \\NY has taken over/);
+  const { trail } = first.logger;
+  t.throws(
+    () => trail.store(trail.position, true),
+    /a newer run of LOGGER \$GGL00 on \\NY has taken over/,
+  );
+  await t.rejects(first.ended);
   await second.stop();
   const entries = await contentsOf(rig.node, LOG);
   t.same([entries.length, entries.filter(({ isLast }) => isLast).length], [600, 1]);

@@ -4,8 +4,11 @@ import { BlockLog } from '../storage/block-log.ts';
 import type { Store } from '../storage/store.ts';
 
 const LOGGER_FILE_EVENT = 1000;
-/** A Logger gives back a whole file at a time, since that takes the applications' write lock. */
-const FILE_BYTES = 4 * 1024 * 1024;
+/**
+ * A Logger gives back a whole file at a time, since that takes the applications' write lock. Small
+ * ones keep the store from growing and its tree shallow, and each of those slows every flush.
+ */
+const FILE_BYTES = 64 * 1024;
 
 /** What waits for one Logger. It lies with the files, so a change and its message commit together. */
 export class LogQueue {
