@@ -1,5 +1,6 @@
 import { damaged, type Block } from './block.ts';
 import type { RecordDefinition } from './change.ts';
+import { checkDefinition } from './definition-check.ts';
 import { parseJsonPayload } from './file-header.ts';
 import type { LogAddress } from './position.ts';
 
@@ -52,8 +53,11 @@ interface Entry {
 
 export function definitionsIn(block: Block): Entry[] {
   const entries = block.kind === 'definitions' ? parseJsonPayload(block) : undefined;
-  if (Array.isArray(entries) && entries.every(isEntry)) return entries;
-  throw damaged('a block points to no valid definitions');
+  if (!Array.isArray(entries) || !entries.every(isEntry)) {
+    throw damaged('a block points to no valid definitions');
+  }
+  for (const { definition } of entries) checkDefinition(definition);
+  return entries;
 }
 
 function isEntry(entry: unknown): entry is Entry {

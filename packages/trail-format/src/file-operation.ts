@@ -1,4 +1,5 @@
 import { damaged } from './block.ts';
+import { checkDefinition } from './definition-check.ts';
 import type { FileAttributes } from './file-attributes.ts';
 import type { LogAddress } from './position.ts';
 import type { RecordCursor, RecordWriter } from './records.ts';
@@ -43,6 +44,7 @@ export function readFileOperation(op: FileVerb, cursor: RecordCursor): FileOpera
   if (typeof definition?.name !== 'string' || typeof after?.name !== 'string') {
     throw damaged('a file operation names no file');
   }
+  for (const each of new Set([definition, after])) checkDefinition(each);
   return { op, definition, after, partition, logged: { seqno: cursor.u32(), rba: cursor.u32() } };
 }
 

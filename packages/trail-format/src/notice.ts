@@ -1,5 +1,6 @@
 import { damaged, tooNew } from './block.ts';
 import type { RecordDefinition } from './change.ts';
+import { checkDefinition } from './definition-check.ts';
 import type { LogAddress } from './position.ts';
 import type { RecordCursor, RecordWriter } from './records.ts';
 
@@ -67,6 +68,7 @@ export function writeNotice(writer: RecordWriter, { body, logged }: Notice): voi
 export function readNotice(cursor: RecordCursor): Notice {
   const body = parse(cursor.sized());
   if (!KINDS.includes(body.kind)) throw tooNew('a kind of notice');
+  if (body.kind === 'load') checkDefinition(body.definition);
   return { op: 'notice', body, logged: { seqno: cursor.u32(), rba: cursor.u32() } };
 }
 
