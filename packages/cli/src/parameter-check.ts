@@ -1,6 +1,6 @@
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { decodeText, Fault, type Place } from '@trailgate/diagnostics';
+import { decodeText, Fault, readTextAt, type Place } from '@trailgate/diagnostics';
 import { nameParts, parseFileName, type FileName } from '@trailgate/layouts';
 import { Mapper, type MappingContext } from '@trailgate/mapping';
 import type { Node } from '@trailgate/nsk-emulator';
@@ -128,7 +128,7 @@ function hostBeside(path: string): ParameterHost {
         join(folder, '..', '..', volume.slice(1), subvolume, file),
         ...beside.map((entry) => join(folder, entry)),
       ].find(isFile);
-      if (found) return decodeText(readFileSync(found));
+      if (found) return readTextAt(found);
       throw new Fault(NOT_SUPPORTED, `${name} is not beside this file, so it is not checked`, {
         remedy: 'Give --home to look for it on a node.',
       });

@@ -2,12 +2,15 @@ import { Fault } from '@trailgate/diagnostics';
 import { Batch, closeActionOf, throwAsFault } from '@trailgate/runtime';
 import type { BatchStep, Handlers } from '@trailgate/runtime';
 import { runTacl } from '@trailgate/tacl';
+import { HeldParts } from './held-parts.ts';
 import type { Visit } from './visit.ts';
 
 /** Keeps the plain files that an Extract fills by RMTBATCH. */
 export function receiveBatches(visit: Visit): Handlers {
   const { node, journal } = visit;
-  const steps: BatchStep[] = [];
+  const steps = new HeldParts<BatchStep>((step) =>
+    step.kind === 'write' ? step.pieces.reduce((sum, { bytes }) => sum + bytes.length, 0) : 0,
+  );
   let output = '';
   /** Settles when all that was asked so far is done. After one failure, nothing more is. */
   let done: Promise<Batch> | undefined;
@@ -33,11 +36,11 @@ export function receiveBatches(visit: Visit): Handlers {
       return batch.state;
     },
     'batch-steps': (request) => {
-      steps.push(...request.steps);
+      steps.add(request.steps);
       return {};
     },
     'append-batch': (append) => {
-      const given = steps.splice(0);
+      const given = steps.take();
       return inTurn((batch) => batch.append(given, append));
     },
     'finish-batch': () => inTurn((batch) => batch.finish()),

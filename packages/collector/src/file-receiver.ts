@@ -1,11 +1,12 @@
 import { Fault } from '@trailgate/diagnostics';
 import { crashPoint, OutputFile, type FilePart, type Handlers } from '@trailgate/runtime';
+import { HeldParts } from './held-parts.ts';
 import type { Visit } from './visit.ts';
 
 /** Keeps the ordinary file that an Extract sends: an RMTFILE, or a trail under a FORMAT. */
 export function receiveFiles(visit: Visit): Handlers {
   let file: OutputFile | undefined;
-  const parts: FilePart[] = [];
+  const parts = new HeldParts<FilePart>(({ bytes }) => bytes.length);
   const opened = (): OutputFile => {
     if (!file) throw new Fault('bad-message', 'data came before any file was open');
     return file;
@@ -18,12 +19,12 @@ export function receiveFiles(visit: Visit): Handlers {
     },
     'file-part': (part) => {
       opened();
-      parts.push(part);
+      parts.add([part]);
       return {};
     },
     'append-file': (append) => {
       crashPoint('collector-before-store');
-      opened().append({ ...append, parts: parts.splice(0) });
+      opened().append({ ...append, parts: parts.take() });
       crashPoint('collector-before-ack');
       return {};
     },

@@ -12,13 +12,14 @@ import {
   type Handlers,
 } from '@trailgate/runtime';
 import { openBlock, sizeOfBlock } from '@trailgate/trail-format';
+import { HeldParts } from './held-parts.ts';
 import type { Visit } from './visit.ts';
 
 /** Checks and stores the blocks of one trail. `rolledOver` hears of each append that starts a file. */
 export function receiveTrail(visit: Visit, rolledOver: () => void): Handlers {
   const { node, journal } = visit;
   let opened: { name: TrailName; trail: KeptTrail; epoch: number } | undefined;
-  const parts: Buffer[][] = [];
+  const parts = new HeldParts<Buffer>(({ length }) => length);
   return {
     'open-trail': ({ trail: given, claim, terms = {} }) => {
       const name = parseTrailNameOrPath(given);
@@ -30,12 +31,12 @@ export function receiveTrail(visit: Visit, rolledOver: () => void): Handlers {
       return state;
     },
     'append-part': ({ blocks }) => {
-      parts.push(blocks);
+      parts.add(blocks);
       return {};
     },
     append: ({ after, blocks: sealed, ...checkpoint }) => {
       if (!opened) throw new Fault('bad-message', 'an append came before any trail was open');
-      const blocks = rejoined([...parts.splice(0), sealed].flat()).map(openBlock);
+      const blocks = rejoined([...parts.take(), ...sealed]).map(openBlock);
       crashPoint('collector-before-store');
       opened.trail.append(opened.epoch, after, { ...checkpoint, blocks });
       // Acknowledged only now that it is on disk: the sender may let its audit be purged.

@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { decodeText, Fault } from '@trailgate/diagnostics';
+import { Fault, readTextAt } from '@trailgate/diagnostics';
 
 export function runEditor(path: string): void {
   const editor = process.env.VISUAL || process.env.EDITOR || 'vi';
@@ -33,7 +33,7 @@ export function editedCopy(file: string, text: string | undefined): string | und
   try {
     if (text !== undefined) writeFileSync(path, text);
     runEditor(path);
-    return existsSync(path) ? decodeText(readFileSync(path)) : undefined;
+    return existsSync(path) ? readTextAt(path) : undefined;
   } finally {
     rmSync(folder, { recursive: true });
   }

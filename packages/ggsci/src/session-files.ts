@@ -1,7 +1,7 @@
 // The files that OBEY and LOG name: those of the node that GGSCI was started on, or of the host.
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { decodeText, Fault } from '@trailgate/diagnostics';
+import { Fault, readTextAt } from '@trailgate/diagnostics';
 import type { Node } from '@trailgate/nsk-emulator';
 import { devicePath, parameterHost } from '@trailgate/runtime';
 import type { Runner } from './runner.ts';
@@ -19,7 +19,7 @@ export async function readObeyFile(
   if (fetched !== undefined) return { path: name.toUpperCase(), text: fetched };
   const candidates = pathsOf(name, home);
   const path = candidates.find((each) => existsSync(each));
-  if (path !== undefined) return { path, text: decodeText(readFileSync(path)) };
+  if (path !== undefined) return { path, text: readTextAt(path) };
   throw new Fault('no-file', `${name} does not exist`, {
     remedy: `It was sought at ${candidates.join(' and ')}.`,
   });

@@ -1,5 +1,13 @@
 import { createInterface, type Completer } from 'node:readline';
-import { decodeText, Fault, type Place } from '@trailgate/diagnostics';
+import {
+  decodeText,
+  Fault,
+  fileTooLarge,
+  MAX_TEXT_BYTES,
+  type Place,
+} from '@trailgate/diagnostics';
+
+const MAX_COMMAND_CHARACTERS = 1_000_000;
 
 export interface InputLine {
   readonly text: string;
@@ -85,8 +93,10 @@ function scriptInput(
     async next() {
       const place = { file, line: number + 1 };
       const parts: string[] = [];
+      let length = 0;
       for (let line = await lines.next(); !line.done; line = await lines.next()) {
         number++;
+        if ((length += line.value.length + 1) > MAX_COMMAND_CHARACTERS) throw tooLong(place);
         parts.push(joinsLines ? line.value.replace(/&\s*$/, ' ') : line.value);
         if (parts.at(-1) === line.value) break;
       }
@@ -95,19 +105,31 @@ function scriptInput(
   };
 }
 
+function tooLong(place: Place): Fault {
+  const limit = MAX_COMMAND_CHARACTERS.toLocaleString('en-US');
+  return new Fault('too-large', `this command is over the limit of ${limit} characters`, {
+    place,
+    remedy: 'Check that the input is a script, with a command on each line.',
+  });
+}
+
 async function* scriptLines(): AsyncGenerator<string> {
-  let rest = Buffer.alloc(0);
+  const held: Buffer[] = [];
+  let [heldBytes, isWide] = [0, false];
   for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
-    rest = Buffer.concat([rest, chunk]);
     // UTF-16 has zero bytes, and is a saved file: it is decoded whole, at its end.
-    const end = rest.includes(0) ? -1 : rest.lastIndexOf('\n');
-    if (end < 0) continue;
-    yield* decodeText(rest.subarray(0, end + 1))
-      .split('\n')
-      .slice(0, -1);
-    rest = rest.subarray(end + 1);
+    isWide ||= chunk.includes(0);
+    const end = isWide ? 0 : chunk.lastIndexOf('\n') + 1;
+    if (end > 0) {
+      const lines = Buffer.concat([...held.splice(0), chunk.subarray(0, end)]);
+      heldBytes = 0;
+      yield* decodeText(lines).split('\n').slice(0, -1);
+    }
+    held.push(chunk.subarray(end));
+    heldBytes += chunk.length - end;
+    if (heldBytes > MAX_TEXT_BYTES) throw fileTooLarge('standard input', MAX_TEXT_BYTES);
   }
-  if (rest.length > 0) yield* decodeText(rest).split('\n');
+  if (heldBytes > 0) yield* decodeText(Buffer.concat(held)).split('\n');
 }
 
 function completerOf(wordsAfter: WordsAfter): Completer {

@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs';
-import { buffer } from 'node:stream/consumers';
+import { fileTooLarge, MAX_TEXT_BYTES, readWhole } from '@trailgate/diagnostics';
 
 const READ_CHUNK_BYTES = 1024 * 1024;
 const PROGRESS_INTERVAL_MS = 200;
@@ -16,8 +16,16 @@ export async function* openInput(path: string): AsyncGenerator<Buffer> {
   }
 }
 
-export function readWholeInput(path: string): Promise<Buffer> {
-  return buffer(openInput(path));
+export async function readWholeInput(path: string): Promise<Buffer> {
+  if (path !== '-') return readWhole(path);
+  const chunks: Buffer[] = [];
+  let sizeBytes = 0;
+  for await (const chunk of openInput(path)) {
+    sizeBytes += chunk.length;
+    if (sizeBytes > MAX_TEXT_BYTES) throw fileTooLarge(inputName(path), MAX_TEXT_BYTES);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
 }
 
 export function inputName(path: string): string {

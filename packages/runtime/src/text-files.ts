@@ -1,6 +1,6 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { decodeText, Fault } from '@trailgate/diagnostics';
+import { Fault, readTextAt } from '@trailgate/diagnostics';
 import { parseFileName, type FileName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
 
@@ -23,7 +23,7 @@ export function readKeysFile(node: Node): string | undefined {
 }
 
 function textAt(path: string): string | undefined {
-  return existsSync(path) ? decodeText(readFileSync(path)) : undefined;
+  return existsSync(path) ? readTextAt(path) : undefined;
 }
 
 /** Replaces the file whole, so that a daemon which is starting never reads half of it. */

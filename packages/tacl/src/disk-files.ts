@@ -1,8 +1,15 @@
 // A node's files as an operator sees them: structured and text files, under one set of names.
 import { isUtf8 } from 'node:buffer';
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { decodeText, didYouMean, Fault, FaultList } from '@trailgate/diagnostics';
+import {
+  decodeText,
+  didYouMean,
+  Fault,
+  FaultList,
+  readTextAt,
+  readWhole,
+} from '@trailgate/diagnostics';
 import {
   hasWildcard,
   matchesFile,
@@ -90,12 +97,12 @@ export function forEachFile(
 }
 
 export function readText(node: Node, name: FileName): string {
-  return decodeText(readFileSync(requireText(getFile(node, name)).path));
+  return readTextAt(requireText(getFile(node, name)).path);
 }
 
 /** The lines as records. A code page is not converted: that would move the fields after an accent. */
 export function readLines({ path }: TextFile): Buffer[] {
-  const bytes = readFileSync(path);
+  const bytes = readWhole(path);
   const isUnicode = isUtf8(bytes) || UTF_16_START.test(bytes.toString('latin1', 0, 2));
   const lines = decodeText(isUnicode ? bytes : Buffer.from(bytes.toString('latin1'))).split('\n');
   if (lines.at(-1) === '') lines.pop();

@@ -1,5 +1,5 @@
 import { crc32 } from 'node:zlib';
-import { Fault } from '@trailgate/diagnostics';
+import { describeSize, Fault } from '@trailgate/diagnostics';
 import type { RecordDefinition } from './change.ts';
 import type { LogAddress, LogPosition } from './position.ts';
 
@@ -16,6 +16,8 @@ const AT = {
   timeUs: 32,
 };
 export const BLOCK_HEADER_BYTES = 40;
+/** Only a row of PostgreSQL can come near it. */
+const MAX_BLOCK_BYTES = 256 * 2 ** 20;
 
 const KINDS = ['header', 'definitions', 'records', 'encrypted'] as const;
 export type BlockKind = (typeof KINDS)[number];
@@ -50,6 +52,7 @@ interface Origin {
 /** @param room memory to make it in, if that is large enough */
 export function sealBlock(header: BlockHeader, payload: Uint8Array, room?: Buffer): Block {
   const sizeBytes = BLOCK_HEADER_BYTES + payload.length;
+  if (sizeBytes > MAX_BLOCK_BYTES) throw tooLarge(sizeBytes);
   const fits = room !== undefined && room.length >= sizeBytes;
   const bytes = fits ? room.subarray(0, sizeBytes) : Buffer.allocUnsafe(sizeBytes);
   bytes.writeUInt32BE(BLOCK_MAGIC, 0);
@@ -88,9 +91,11 @@ export function openBlock(bytes: Buffer): Block {
   };
 }
 
-/** How long a block is, by its header alone. Nothing is checked. */
+/** How long a block is, by its header alone. One that claims too much counts as that header. */
 export function sizeOfBlock(header: Buffer): number {
-  return header.length < BLOCK_HEADER_BYTES ? header.length : header.readUInt32BE(AT.size);
+  if (header.length < BLOCK_HEADER_BYTES) return header.length;
+  const sizeBytes = header.readUInt32BE(AT.size);
+  return sizeBytes > MAX_BLOCK_BYTES ? BLOCK_HEADER_BYTES : sizeBytes;
 }
 
 export function payloadOf(block: Block): Buffer {
@@ -119,6 +124,17 @@ export function damaged(problem: string): Fault {
   return new Fault('damaged-block', problem, {
     remedy: 'Nothing past this point is used. Restore the node from a backup.',
   });
+}
+
+function tooLarge(sizeBytes: number): Fault {
+  const limit = describeSize(MAX_BLOCK_BYTES);
+  return new Fault(
+    'too-large',
+    `a change needs a block of ${sizeBytes} bytes, over the limit of ${limit}`,
+    {
+      remedy: 'Leave its largest column out with a COLMAP, or its table out of the group.',
+    },
+  );
 }
 
 export function tooNew(what: string): Fault {

@@ -8,6 +8,7 @@ import { FaultLog } from '../fault-log.ts';
 import { scan } from './scanner.ts';
 import { Scope } from './scope.ts';
 
+const MAX_SOURCE_CHARACTERS = 8_000_000;
 const NO_CODE = /^(?:\s*(?:[*!?/]|$)|.{6}[*/]|\d{6}\s*$|\d{6}\s{66})/;
 const DDL_START = /^\s*(?:DEF|DEFINITION|RECORD|CONSTANT|DELETE)(?:\s|$)/i;
 const COBOL_START = /^(?:.{6})?\s*(?:\d\d?(?:\s|$)|>>|(?:COPY|REPLACE|EJECT|SKIP[123])\b)/i;
@@ -18,6 +19,13 @@ const COBOL_START = /^(?:.{6})?\s*(?:\d\d?(?:\s|$)|>>|(?:COPY|REPLACE|EJECT|SKIP
  */
 export function compileDdl(source: string, options: CompileOptions): Compilation {
   const { file } = options;
+  if (source.length > MAX_SOURCE_CHARACTERS) {
+    const limit = MAX_SOURCE_CHARACTERS.toLocaleString('en-US');
+    throw new Fault('too-large', `this source is over the limit of ${limit} characters`, {
+      place: file,
+      remedy: 'Split it. A part can use what earlier parts have put in the dictionary.',
+    });
+  }
   const text = source.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n');
   const language = options.language ?? detectLanguage(text);
   const faults = new FaultLog();

@@ -12,7 +12,7 @@ import { SessionProcess } from './session-process.ts';
 import { Session } from './session.ts';
 
 const MOST_SESSIONS = 32;
-/** Anybody can show a wrong key, so only so many a minute become events. The JSON log has all. */
+/** Anybody can show a wrong key, so only so many a minute become events. */
 const REFUSALS_A_MINUTE = 10;
 const MINUTE_MS = 60_000;
 

@@ -11,6 +11,8 @@ import type { OpenTransactionEntry } from './transaction-table.ts';
 /** Time enough to start the reader that it was restored for, whose pin may not cover it. */
 const RESTORED_HOLD_MS = 24 * 60 * 60 * 1000;
 
+const DEFAULT_DUMPS_KEPT = 1000;
+
 /** A reason why a closed file is not purged. */
 export type AuditHold =
   | { readonly kind: 'transaction'; readonly id: number }
@@ -67,6 +69,7 @@ export class AuditRetention {
       }
     } finally {
       this.purge(({ holds }) => holds.length === 0);
+      this.deleteOldDumps();
     }
   }
 
@@ -124,7 +127,7 @@ export class AuditRetention {
   }
 
   /** Deletes the dumps that `isDoomed` picks; or none, if one is the last copy of what is needed. */
-  deleteDumps(isDoomed: (file: ClosedAuditFile) => boolean): ClosedAuditFile[] {
+  deleteDumps(isDoomed: (file: HeldAuditFile) => boolean): ClosedAuditFile[] {
     const { store, dumps } = this.parts;
     const deleted = store.write(() => {
       const doomed = this.files().filter((file) => file.dumpedAtMs !== undefined && isDoomed(file));
@@ -160,6 +163,16 @@ export class AuditRetention {
         return file;
       }),
     );
+  }
+
+  private deleteOldDumps(): void {
+    const { logs, configuration } = this.parts;
+    const isOld = ({ trail, end, isPurged, dumpedAtMs, holds }: HeldAuditFile): boolean => {
+      if (!isPurged || dumpedAtMs === undefined || holds.length > 0) return false;
+      const { dumpsKept = DEFAULT_DUMPS_KEPT } = settingsOfTrail(configuration.read(), trail);
+      return logs.of(trail).end().seqno - end.seqno > dumpsKept;
+    };
+    if (this.files().some(isOld)) this.deleteDumps(isOld);
   }
 
   private amend(file: ClosedAuditFile, changes: Partial<ClosedAuditFile>): void {

@@ -13,6 +13,8 @@ export interface AuditTrailSettings {
   readonly filesKept: number;
   /** Each file is dumped when it closes, and is not purged until it has been. */
   readonly isDumped: boolean;
+  /** DUMPSKEPT: the dumps of files before that many closed ones go, once nothing needs them. */
+  readonly dumpsKept?: number;
   /** ALTLOC: where a reader looks for the copy of a purged file, before it turns to the dumps. */
   readonly alternateSubvolume?: string | undefined;
 }

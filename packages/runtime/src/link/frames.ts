@@ -3,7 +3,7 @@ import { Fault } from '@trailgate/diagnostics';
 import { Packr, RESERVE_START_SPACE } from 'msgpackr';
 
 const LENGTH_BYTES = 4;
-const MAX_FRAME_BYTES = 64 * 1024 * 1024;
+export const MAX_FRAME_BYTES = 64 * 1024 * 1024;
 /** Added to the length of a frame whose body is compressed. */
 const DEFLATED = 2 ** 31;
 
@@ -12,7 +12,7 @@ const packr = new Packr({ useRecords: false, encodeUndefinedAsNil: false });
 /** The length and the body in one buffer, since TLS would copy two into one. */
 export function encodeFrame(message: unknown): Buffer {
   const frame = packr.pack(message, RESERVE_START_SPACE | LENGTH_BYTES);
-  frame.writeUInt32BE(checkSize(frame.length - LENGTH_BYTES));
+  frame.writeUInt32BE(checkSize(frame.length - LENGTH_BYTES, MAX_FRAME_BYTES));
   return frame;
 }
 
@@ -32,6 +32,9 @@ export class FrameDecoder {
   private bodyBytes: number | undefined;
   private isDeflated = false;
 
+  /** @param mostBytes of a frame's body, before and after it is inflated */
+  constructor(public mostBytes = MAX_FRAME_BYTES) {}
+
   *push(chunk: Buffer): Generator<unknown> {
     this.chunks.push(chunk);
     this.heldBytes += chunk.length;
@@ -39,11 +42,11 @@ export class FrameDecoder {
       if (this.bodyBytes === undefined) {
         const length = this.take(LENGTH_BYTES).readUInt32BE();
         this.isDeflated = length >= DEFLATED && length - DEFLATED <= MAX_FRAME_BYTES;
-        this.bodyBytes = this.isDeflated ? length - DEFLATED : checkSize(length);
+        this.bodyBytes = checkSize(this.isDeflated ? length - DEFLATED : length, this.mostBytes);
       } else {
         const body = this.take(this.bodyBytes);
         this.bodyBytes = undefined;
-        yield unpack(this.isDeflated ? inflate(body) : body);
+        yield unpack(this.isDeflated ? inflate(body, this.mostBytes) : body);
       }
     }
   }
@@ -57,11 +60,11 @@ export class FrameDecoder {
   }
 }
 
-function inflate(body: Buffer): Buffer {
+function inflate(body: Buffer, mostBytes: number): Buffer {
   try {
-    return inflateRawSync(body, { maxOutputLength: MAX_FRAME_BYTES });
+    return inflateRawSync(body, { maxOutputLength: mostBytes });
   } catch (cause) {
-    const problem = `a compressed frame is damaged, or holds over ${MAX_FRAME_BYTES} bytes`;
+    const problem = `a compressed frame is damaged, or holds over ${mostBytes} bytes`;
     throw new Fault('bad-message', problem, { cause });
   }
 }
@@ -74,7 +77,7 @@ function unpack(body: Buffer): unknown {
   }
 }
 
-function checkSize(sizeBytes: number): number {
-  if (sizeBytes <= MAX_FRAME_BYTES) return sizeBytes;
-  throw new Fault('bad-message', `a frame of ${sizeBytes} bytes is over ${MAX_FRAME_BYTES}`);
+function checkSize(sizeBytes: number, mostBytes: number): number {
+  if (sizeBytes <= mostBytes) return sizeBytes;
+  throw new Fault('bad-message', `a frame of ${sizeBytes} bytes is over ${mostBytes}`);
 }

@@ -2,22 +2,13 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import type { AddressInfo, Socket } from 'node:net';
 import { createServer, type Server, type TLSSocket } from 'node:tls';
-import { Fault, formatPlace } from '@trailgate/diagnostics';
-import { asFault } from '../errors.ts';
-import { FrameDecoder } from './frames.ts';
-import {
-  checkVersion,
-  LINK_VERSION,
-  MESSAGES,
-  REQUEST_FRAME,
-  validate,
-  type Handlers,
-  type MessageType,
-} from './messages.ts';
-import { Outbox } from './outbox.ts';
+import { Fault } from '@trailgate/diagnostics';
+import { answerCalls, type Answerer } from './answering.ts';
+import { CALLER_LIMITS, Callers, type CallerLimits } from './callers.ts';
+import { MAX_FRAME_BYTES } from './frames.ts';
+import type { Handlers } from './messages.ts';
 import {
   formatAddress,
-  HANDSHAKE_TIMEOUT_MS,
   KEEP_ALIVE_MS,
   keyFromSecret,
   NAMED_KEY_PREFIX,
@@ -27,7 +18,12 @@ import {
   type Address,
   type UserKey,
 } from './tls.ts';
-import { Traffic } from './traffic.ts';
+import type { Traffic } from './traffic.ts';
+
+/** Room for the longest answer to an EDIT. */
+const MAX_USER_FRAME_BYTES = 4 * 2 ** 20;
+/** Anybody can be refused, and a flood of that must not push all else out of the log. */
+const REFUSALS_LOGGED_A_MINUTE = 100;
 
 export interface Connection {
   /** The caller's address. */
@@ -55,7 +51,7 @@ interface Claim {
   readonly peer: string;
 }
 
-export interface ListenerOptions {
+export interface ListenerOptions extends Answerer {
   readonly host: string;
   /** It takes the first of these that is free. Port 0 lets the host choose. */
   readonly ports: Iterable<number>;
@@ -64,20 +60,16 @@ export interface ListenerOptions {
   /** The key of that name, if callers may show it instead. */
   keyNamed?(name: string): Buffer | undefined;
   readonly operators?: Operators | undefined;
-  /** Hears of each operation on a socket. */
-  readonly trace?: ((text: string) => void) | undefined;
-  /** What it tells callers about itself. */
-  readonly identity: { readonly title: string; readonly node: string };
+  readonly limits?: CallerLimits;
   /** The handlers of one connection. They are called in the order that requests arrive. */
   serve(connection: Connection): Handlers;
-  /** Hears of callers that were turned away, and of handlers that failed. */
-  onTrouble(peer: string, error: unknown): void;
 }
 
 /** The answering end of links. */
 export class Listener {
   private readonly server: Server;
-  private readonly sockets = new Set<Socket>();
+  private readonly callers: Callers;
+  private refusals = { sinceMs: -Infinity, count: 0 };
   private readonly claims = new WeakMap<TLSSocket, Claim>();
 
   static async open(options: ListenerOptions): Promise<Listener> {
@@ -100,22 +92,18 @@ export class Listener {
   }
 
   private constructor(private readonly options: ListenerOptions) {
+    this.callers = new Callers(options.limits ?? CALLER_LIMITS);
     this.server = createServer({
       ...TLS_OPTIONS,
-      handshakeTimeout: HANDSHAKE_TIMEOUT_MS,
       noDelay: true,
       keepAlive: true,
       keepAliveInitialDelay: KEEP_ALIVE_MS,
       pskCallback: (socket, name) => this.keyFor(socket, name),
     });
-    this.server.on('connection', (socket: Socket) => {
-      this.sockets.add(socket);
-      socket.on('close', () => this.sockets.delete(socket));
-    });
+    this.server.on('connection', (socket: Socket) => this.callers.arrive(socket));
     this.server.on('secureConnection', (socket) => this.serve(socket));
     this.server.on('tlsClientError', (error, socket) => {
-      const problem = `refused a caller that did not show the secret (${error.message.trim()})`;
-      options.onTrouble(peerOf(socket), new Fault('refused', problem));
+      this.logRefusal(peerOf(socket), error);
       const claim = this.claims.get(socket);
       if (claim && claim.keyName === undefined) options.operators?.refused(claim.peer, claim.user);
       socket.destroy();
@@ -131,8 +119,18 @@ export class Listener {
     // A turn of the event loop first, so that replies already given get onto the wire.
     await new Promise(setImmediate);
     const closed = once(this.server.close(), 'close');
-    for (const socket of this.sockets) socket.destroy();
+    this.callers.dropAll();
     await closed;
+  }
+
+  private logRefusal(peer: string, { message }: Error): void {
+    const nowMs = performance.now();
+    if (nowMs - this.refusals.sinceMs >= 60_000) this.refusals = { sinceMs: nowMs, count: 0 };
+    const left = REFUSALS_LOGGED_A_MINUTE - ++this.refusals.count;
+    if (left < 0) return;
+    const problem = `refused a caller that did not show the secret (${message.trim()})`;
+    const remedy = left === 0 ? 'No more are logged in this minute.' : undefined;
+    this.options.onTrouble(peer, new Fault('refused', problem, { remedy }));
   }
 
   private keyFor(socket: TLSSocket, identity: string): Buffer | null {
@@ -168,62 +166,15 @@ export class Listener {
     const claim = this.claims.get(socket);
     // A session that is resumed by ticket does not say which key it began with.
     if (!claim) return void socket.destroy();
-    const { trace } = this.options;
     const peer = peerOf(socket);
-    const traffic = new Traffic();
-    const outbox = new Outbox(socket, traffic);
     const closed = new Promise<void>((resolve) => socket.once('close', () => resolve()));
-    let served: Handlers | undefined;
-    let handlers: Handlers = {
-      hello: ({ version }) => {
-        checkVersion(version, peer);
-        served ??= this.handlersFor(claim, { peer, closed, traffic });
-        handlers = { ...handlers, ...served };
-        return { version: LINK_VERSION, pid: process.pid, ...this.options.identity };
-      },
-    };
-    const frames = new FrameDecoder();
-    traffic.connections++;
-    trace?.(`${peer}: accepted.`);
-    socket.on('close', () => trace?.(`${peer}: closed.`));
-    socket.on('error', () => socket.destroy());
-    socket.on('data', (chunk: Buffer) => {
-      traffic.bytesIn += chunk.length;
-      trace?.(`${peer}: read ${chunk.length} bytes.`);
-      try {
-        for (const frame of frames.push(chunk)) {
-          const { id, type, body } = validate(REQUEST_FRAME, frame);
-          traffic.messagesIn++;
-          void this.answer(handlers, type, body, peer).then((reply) => {
-            const sizeBytes = outbox.send({ id, ...reply });
-            trace?.(`${peer}: wrote ${sizeBytes} bytes.`);
-          });
-        }
-      } catch (error) {
-        this.options.onTrouble(peer, error);
-        socket.destroy();
-      }
+    answerCalls(socket, peer, this.options, (traffic) => {
+      this.callers.admit(socket);
+      return {
+        handlers: this.handlersFor(claim, { peer, closed, traffic }),
+        frameBytes: claim.user === undefined ? MAX_FRAME_BYTES : MAX_USER_FRAME_BYTES,
+      };
     });
-  }
-
-  private async answer(handlers: Handlers, type: string, body: unknown, peer: string) {
-    try {
-      if (!Object.hasOwn(handlers, type)) {
-        const { title } = this.options.identity;
-        throw new Fault('wrong-peer', `${title} does not take the request "${type}"`, {
-          remedy: 'Check the host and port.',
-        });
-      }
-      const handle = handlers[type as MessageType] as (request: unknown) => unknown;
-      return { body: await handle(validate(MESSAGES[type as MessageType].request, body)) };
-    } catch (error) {
-      this.options.onTrouble(peer, error);
-      const { code, problem, details } = asFault(error) ?? new Fault('internal', String(error));
-      const { remedy, event } = details;
-      const place = details.place && formatPlace(details.place);
-      const cause = code === 'host' ? { code: (error as NodeJS.ErrnoException).code } : undefined;
-      return { fault: { code, problem, place, remedy, event, cause } };
-    }
   }
 }
 

@@ -1,5 +1,5 @@
 // DUP, which copies whole files with their attributes and SYSKEYs.
-import { readFileSync, statSync, unlinkSync } from 'node:fs';
+import { closeSync, openSync, readSync, statSync, unlinkSync } from 'node:fs';
 import {
   nodeOf,
   parseFilePattern,
@@ -84,6 +84,16 @@ async function duplicateAfar(
   }
 }
 
+function* partsOf(path: string): Generator<Buffer> {
+  const descriptor = openSync(path, 'r');
+  const room = Buffer.allocUnsafe(2 ** 20);
+  try {
+    for (let length; (length = readSync(descriptor, room)) > 0;) yield room.subarray(0, length);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 function duplicate(
   session: Session,
   file: DiskFile,
@@ -96,7 +106,7 @@ function duplicate(
   const done = `Duplicated ${file.name} to ${name}`;
   if (file.type === 'text') {
     const copy = beginCopy(node, { name, ifExists, keepsSecurity: false });
-    copy.write({ records: [readFileSync(file.path)], syskeys: [] });
+    for (const part of partsOf(file.path)) copy.write({ records: [part], syskeys: [] });
     copy.finish((given.SAVEALL ?? given.SOURCEDATE) ? statSync(file.path).mtimeMs : undefined);
     return `${done}.`;
   }

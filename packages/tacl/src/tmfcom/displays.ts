@@ -22,12 +22,14 @@ export function trailSettings({ files: { audit } }: Node, trails: readonly numbe
     const names = [auditTrailName(trail), `${auditPrefix(trail)}*`];
     return [...names, fileSizeBytes / MEGABYTE, filesKept, isDumped ? 'ON' : 'OFF'];
   });
-  const alternates = trails.flatMap((trail) => {
-    const { alternateSubvolume } = settingsOfTrail(settings, trail);
-    return alternateSubvolume ? `${auditTrailName(trail)} has ALTLOC ${alternateSubvolume}.` : [];
+  const others = trails.flatMap((trail) => {
+    const { alternateSubvolume, dumpsKept } = settingsOfTrail(settings, trail);
+    return Object.entries({ ALTLOC: alternateSubvolume, DUMPSKEPT: dumpsKept }).flatMap(
+      ([setting, value]) => (value ? `${auditTrailName(trail)} has ${setting} ${value}.` : []),
+    );
   });
   const heading = ['Audit trail', 'Files', 'FILESIZE', 'FILESPERVOLUME', 'AUDITDUMP'];
-  return [...table(heading, rows), ...alternates];
+  return [...table(heading, rows), ...others];
 }
 
 /** The volumes that have been added, or that hold a part of an audited file. */

@@ -87,16 +87,18 @@ const trailOptions = options({
   FILESIZE: integer('number of megabytes', 1, 2047),
   FILESPERVOLUME: integer('count', 1, 100_000),
   AUDITDUMP: meaning({ ON: true, OFF: false }),
+  DUMPSKEPT: integer('count', 1, 1_000_000),
   ALTLOC: keywordOr(['NONE'], guardianName('subvolume', parseSubvolumeName)),
   ...{ ACTIVEVOLS: inert(volumeList), OVERFLOWVOLS: inert(volumeList) },
   ...{ RESTOREVOLS: inert(volumeList), OVERFLOWTHRESHOLD: percentage },
 });
 
 const trailChanges = ({ node }: Session): Syntax<Partial<AuditTrailSettings>> =>
-  convert(trailOptions, ({ FILESIZE, FILESPERVOLUME, AUDITDUMP, ALTLOC }) => ({
+  convert(trailOptions, ({ FILESIZE, FILESPERVOLUME, AUDITDUMP, DUMPSKEPT, ALTLOC }) => ({
     ...(FILESIZE && { fileSizeBytes: FILESIZE.value * MEGABYTE }),
     ...(FILESPERVOLUME && { filesKept: FILESPERVOLUME.value }),
     ...(AUDITDUMP && { isDumped: AUDITDUMP.value }),
+    ...(DUMPSKEPT && { dumpsKept: DUMPSKEPT.value }),
     ...(ALTLOC && {
       alternateSubvolume: ALTLOC.value === 'NONE' ? undefined : node.local(ALTLOC.value),
     }),
@@ -134,7 +136,7 @@ function configurationCommands(session: Session): Command[] {
       ({ trails, changes }) => {
         if (Object.keys(changes).length === 0) {
           throw new Fault('no-change', 'ALTER AUDITTRAIL names nothing to change', {
-            remedy: 'Give FILESIZE, FILESPERVOLUME, AUDITDUMP or ALTLOC.',
+            remedy: 'Give FILESIZE, FILESPERVOLUME, AUDITDUMP, DUMPSKEPT or ALTLOC.',
           });
         }
         for (const trail of trails) {

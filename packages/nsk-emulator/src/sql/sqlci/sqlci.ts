@@ -1,5 +1,5 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { decodeText, didYouMean, formatPlace, type Place } from '@trailgate/diagnostics';
+import { existsSync } from 'node:fs';
+import { didYouMean, formatPlace, readTextAt, type Place } from '@trailgate/diagnostics';
 import {
   HOME_SUBVOLUME,
   parseSubvolumeName,
@@ -203,7 +203,7 @@ export class Sqlci {
       throw badStatement(`there is no text file ${file}`, place, `It would be ${path}.`);
     this.obeying.add(file);
     try {
-      const last = await this.runEnded(decodeText(readFileSync(path)), {
+      const last = await this.runEnded(readTextAt(path), {
         file,
         line: 1,
         via: place,

@@ -1,9 +1,12 @@
 import type { Place } from '@trailgate/diagnostics';
+import { SqlError } from '../sql-error.ts';
 
 export interface StatementText {
   readonly text: string;
   readonly origin: Place;
 }
+
+const MAX_STATEMENT_CHARACTERS = 1_000_000;
 
 /** What a lost user types first, and so needs no `;`. */
 const BARE_COMMAND = /^\s*(EXIT|HELP( +\w+)?)\s*$/i;
@@ -31,19 +34,30 @@ export class StatementSplitter {
       } else if (line.startsWith('--', at)) {
         break;
       } else if (character === ';') {
-        if (this.origin)
-          statements.push({ text: this.text + line.slice(start, at), origin: this.origin });
+        this.extend(line.slice(start, at));
+        if (this.origin) statements.push({ text: this.text, origin: this.origin });
         this.clear();
       } else if (character.trim() !== '') {
         if (!this.origin) [this.origin, start] = [{ ...place, column: at + 1 }, at];
         if (character === "'" || character === '"') this.quote = character;
       }
     }
-    if (this.origin) this.text += `${line.slice(start)}\n`;
+    this.extend(`${line.slice(start)}\n`);
     return statements;
   }
 
   clear(): void {
     [this.text, this.origin, this.quote] = ['', undefined, undefined];
+  }
+
+  private extend(more: string): void {
+    if (!this.origin) return;
+    this.text += more;
+    if (this.text.length <= MAX_STATEMENT_CHARACTERS) return;
+    const limit = MAX_STATEMENT_CHARACTERS.toLocaleString('en-US');
+    throw new SqlError('syntax', `this statement is over the limit of ${limit} characters`, {
+      place: this.origin,
+      remedy: 'Look for a missing semicolon or quote.',
+    });
   }
 }
