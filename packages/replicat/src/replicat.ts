@@ -14,11 +14,12 @@ import {
 import { isFileOperation, type TrailEntry } from '@trailgate/trail-format';
 import type { Committer } from './committer.ts';
 import type { Equipment } from './equipment.ts';
+import { gathering } from './gathering.ts';
 import { CommitRefusal, Patience, Rejection, type Retry } from './rejection.ts';
 import { collisionsReport, replicatRequests } from './requests.ts';
 
 /** Behind a backlog, a commit grows to this. Scattered writes get cheaper the more share one. */
-const BATCH_BYTES = 32 * 1024 * 1024;
+const BATCH_BYTES = 128 * 1024 * 1024;
 
 /** Applies a trail to a target, whole transactions at a time. */
 export class Replicat implements Worker {
@@ -84,10 +85,11 @@ export class Replicat implements Worker {
 
   /** Applies the trail from the checkpoint, until it is told to stop or a change is rejected. */
   private async follow(): Promise<void> {
-    const { trail, controls, span, clearance } = this.equipment;
+    const { trail, target, controls, span, clearance } = this.equipment;
     const changes = (): number =>
       this.readsOn ? Infinity : this.rejection ? 1 : controls.groupOperations;
-    const watched = { ...trail, changed: (signal: AbortSignal) => this.idle(signal) };
+    const paced = target.prefersLargeCommits ? gathering(trail) : trail;
+    const watched = { ...paced, changed: (signal: AbortSignal) => this.idle(signal) };
     const limits = {
       get changes() {
         return changes();

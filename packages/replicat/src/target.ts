@@ -89,6 +89,8 @@ export interface TargetWork {
 export interface Target {
   /** Inside a commit, it has changed if a definition that `open` gave may be out of date. */
   readonly catalogVersion: number;
+  /** Its changes cost so much less in a large commit that, behind a backlog, one is worth a wait. */
+  readonly prefersLargeCommits?: boolean;
   /** What it is waiting on by itself, if anything. */
   readonly obstacle?: Fault | undefined;
   /** The groups of other nodes that have had its checkpoint. It is known once it is claimed. */

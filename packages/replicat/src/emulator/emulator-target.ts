@@ -27,6 +27,7 @@ const TURN_MS = 100;
 
 /** The node's own files. */
 export class EmulatorTarget implements Target {
+  readonly prefersLargeCommits = true;
   private readonly queries: NodeQueries;
   private epoch = 0;
 
