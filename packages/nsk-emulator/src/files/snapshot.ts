@@ -12,7 +12,10 @@ export class Snapshot {
   private isOpen = true;
 
   /** @param transactionId an open transaction whose own changes are to show as well */
-  constructor(store: Store, transactionId?: number) {
+  constructor(
+    private readonly store: Store,
+    transactionId?: number,
+  ) {
     const moment = { transaction: (this.transaction = store.snapshot()) };
     const stored = new StoredRecords(store.records, moment);
     this.view =
@@ -24,6 +27,13 @@ export class Snapshot {
   /** @param file as the catalog had it at that moment */
   scan(file: FileDefinition, options?: ScanOptions): Generator<ScannedRecord> {
     return scan(this.view, file, options);
+  }
+
+  /** A quicker `scan` of what is committed, for a reader that passes the records on and keeps none. */
+  stream(file: FileDefinition): Generator<ScannedRecord> {
+    const { store, transaction } = this;
+    const stored = new StoredRecords(store.pooledRecords, { transaction });
+    return scan({ get: (key) => stored.copy(key), entries: (span) => stored.entries(span) }, file);
   }
 
   /** Safe to repeat. LMDB counts a read transaction's users, so a second `done` would end another's. */

@@ -4,7 +4,7 @@ import type { RootDatabase, Transaction } from 'lmdb';
 import { Documents } from './documents.ts';
 import { Doorbell } from './doorbell.ts';
 import { Environment } from './environment.ts';
-import type { Table } from './table.ts';
+import { POOLED, type Table } from './table.ts';
 
 /** Address space, not disk. LMDB maps more when a store outgrows it. */
 const MAP_SIZE_BYTES = 2 ** 36;
@@ -16,6 +16,8 @@ export class Store {
   readonly doorbell: Doorbell;
   /** The records of structured files. */
   readonly records: Table;
+  /** The same, to be read in bulk. One record that is kept holds on to its neighbours' memory. */
+  readonly pooledRecords: Table;
   /** The blocks of audit and trails. */
   readonly blocks: Table;
   /** The locks and uncommitted records of open transactions. */
@@ -36,14 +38,15 @@ export class Store {
     this.root = this.environment.root;
     const table = (name: string): Table =>
       this.environment.table(name, { encoding: 'binary', keyEncoding: 'binary' });
-    const openTables = (): [Table, Table, Table, Documents] => [
+    const openTables = (): [Table, Table, Table, Table, Documents] => [
       table('records'),
+      this.environment.table('records', POOLED),
       table('blocks'),
       table('pending'),
       new Documents(this.environment.table('documents', { encoding: 'json' })),
     ];
-    [this.records, this.blocks, this.pending, this.documents] = this.guard(() =>
-      readOnly ? openTables() : this.environment.transact(openTables),
+    [this.records, this.pooledRecords, this.blocks, this.pending, this.documents] = this.guard(
+      () => (readOnly ? openTables() : this.environment.transact(openTables)),
     );
     this.doorbell = new Doorbell(join(folder, 'doorbell'));
   }

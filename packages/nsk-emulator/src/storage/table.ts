@@ -1,9 +1,28 @@
-import type { Database, RangeOptions } from 'lmdb';
+import type { Database, DatabaseOptions, RangeOptions } from 'lmdb';
 
 /** How many entries are held in memory while a span is drained. */
 const PAGE_SIZE = 1000;
 
 export type Table = Database<Buffer, Buffer>;
+
+/**
+ * For a table whose keys and values are read into Node's pool of small buffers. LMDB gives each memory
+ * of its own, which costs more than all the rest of a scan.
+ */
+export const POOLED = {
+  encoding: 'binary',
+  encoder: { decode: (bytes: Uint8Array) => pooledCopy(bytes, 0, bytes.length) },
+  keyEncoder: {
+    readKey: pooledCopy,
+    writeKey: (key: Buffer, target: Buffer, start: number) => start + key.copy(target, start),
+  },
+} as DatabaseOptions;
+
+function pooledCopy(bytes: Uint8Array, start: number, end: number): Buffer {
+  const copy = Buffer.allocUnsafe(end - start);
+  copy.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start));
+  return copy;
+}
 
 export interface TableEntry {
   readonly key: Buffer;

@@ -31,7 +31,7 @@ export class FileLoads implements Loader {
         journal.print([
           `Loading ${definition.name}, as it stood at AUDSEQNO ${at.seqno}, AUDRBA ${at.rba}.`,
         ]);
-        return { definition, origin, runs: [rowsOf(definition, snapshot.scan(definition.file))] };
+        return { definition, origin, runs: [rowsOf(definition, snapshot.stream(definition.file))] };
       }),
     );
   }

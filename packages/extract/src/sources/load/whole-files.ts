@@ -67,7 +67,7 @@ export class WholeFiles implements WholeLoader {
       others.length === 0 &&
       views.every((view) => this.entriesFor(view).every(({ source }) => hasWildcard(source)));
     if (!this.options?.USEKEY || !entry || !isAlone || !file.sql || !file.layout)
-      return snapshot.scan(file);
+      return snapshot.stream(file);
     return rowsWithin(snapshot, file, file.layout, limitsOf(entry));
   }
 
