@@ -13,7 +13,8 @@ import { expandOptionsOf, type Settings } from '@trailgate/params';
 /** The columns of a layout, under the names that EXPANDDDL gives them. */
 export class ColumnNames {
   readonly isExpandedAsTold: boolean;
-  private readonly expanded: readonly ExpandedColumn[];
+  private readonly options: ReturnType<typeof expandOptionsOf>;
+  private columns: readonly ExpandedColumn[] | undefined;
   private readonly omitsRedefinitions: boolean;
   private generated: ReturnType<typeof sqlColumnFinder> | undefined;
 
@@ -21,10 +22,9 @@ export class ColumnNames {
     readonly layout: Layout,
     expansion: Settings['EXPANDDDL'],
   ) {
-    const options = expandOptionsOf(expansion?.options ?? {});
-    this.expanded = expandColumns(layout, options);
+    this.options = expandOptionsOf(expansion?.options ?? {});
     this.isExpandedAsTold = expansion !== undefined;
-    this.omitsRedefinitions = options.includeRedefinitions === false;
+    this.omitsRedefinitions = this.options.includeRedefinitions === false;
   }
 
   get isTable(): boolean {
@@ -50,6 +50,11 @@ export class ColumnNames {
     const isOmitted =
       this.omitsRedefinitions && column?.path.some(({ field }) => isRedefinition(field));
     return isOmitted ? undefined : column;
+  }
+
+  /** Only when asked: an entry that copies thousands of files names no column of any. */
+  private get expanded(): readonly ExpandedColumn[] {
+    return (this.columns ??= expandColumns(this.layout, this.options));
   }
 
   private findExpanded(name: string): Column | undefined {

@@ -1,5 +1,6 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { closeSync, mkdirSync, openSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { Fault } from '@trailgate/diagnostics';
@@ -22,6 +23,8 @@ const ALLOCATOR_SETTINGS = {
     .map((setting) => `glibc.malloc.${setting}`)
     .join(':'),
 };
+/** V8's helpers, by the number of cores. Node's four would crowd a small host while code warms up. */
+const THREAD_POOL = `--v8-pool-size=${Math.min(4, Math.max(1, availableParallelism() - 1))}`;
 
 export interface Launch extends Pick<Run, 'id' | 'name' | 'startedBy' | 'retriesAtMs'> {
   readonly program: string;
@@ -62,7 +65,12 @@ function spawnDetached(
   try {
     const stdio = ['ignore', 'ignore', stderr] as ['ignore', 'ignore', number];
     const env = { ...ALLOCATOR_SETTINGS, ...process.env };
-    const child = spawn(process.execPath, argv, { cwd: node.home, detached: true, stdio, env });
+    const child = spawn(process.execPath, [THREAD_POOL, ...argv], {
+      cwd: node.home,
+      detached: true,
+      stdio,
+      env,
+    });
     // A failure to spawn shows at once as a missing pid; the event only repeats it.
     child.on('error', () => undefined).unref();
     if (child.pid !== undefined) return child as ChildProcess & { pid: number };

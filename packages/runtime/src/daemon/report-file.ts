@@ -59,6 +59,7 @@ export class ReportFile implements Report {
   }
 
   print(lines: readonly string[]): void {
+    if (lines.length === 0) return;
     const text = lines.map((line) => `${line}\n`).join('');
     try {
       appendFileSync(this.path, text);

@@ -24,6 +24,8 @@ export class Statistics {
   /** No RESET touches it, since limits such as MAXDISCARDRECS count on it. */
   private readonly run: Counts;
   private readonly periods = new Map<Period, Counts>();
+  /** What one second has brought. The periods get it all at once, when that is over or they are read. */
+  private latest: Counts | undefined;
 
   constructor(
     readonly lag: LagStatistics,
@@ -45,7 +47,8 @@ export class Statistics {
 
   add(tally: Tally): void {
     this.run.tally.add(tally);
-    for (const period of LASTING_PERIODS) this.countsOf(period).tally.add(tally);
+    if (secondOf(this.latest?.sinceMs ?? NaN) !== secondOf(this.nowMs())) this.shareLatest();
+    (this.latest ??= this.afresh()).tally.add(tally);
     this.lag.add(tally.cohorts);
     this.recordCount?.look(this.run.tally.records);
   }
@@ -89,9 +92,19 @@ export class Statistics {
     return this.lines('Totals', this.run);
   }
 
-  private countsOf(period: Period): Counts {
+  private shareLatest(): void {
+    const { latest } = this;
+    if (!latest) return;
+    this.latest = undefined;
+    for (const period of LASTING_PERIODS) {
+      this.countsOf(period, latest.sinceMs).tally.add(latest.tally);
+    }
+  }
+
+  private countsOf(period: Period, atMs = this.nowMs()): Counts {
+    this.shareLatest();
     const counts = this.periods.get(period) ?? this.afresh();
-    const startMs = calendarStartMs(period, this.nowMs());
+    const startMs = calendarStartMs(period, atMs);
     if (counts.sinceMs >= startMs) return counts;
     const next = { tally: new Tally(), sinceMs: startMs };
     this.periods.set(period, next);
@@ -109,6 +122,10 @@ export class Statistics {
       ...(this.shows.timings && !files ? this.timings.lines() : []),
     ];
   }
+}
+
+function secondOf(timeMs: number): number {
+  return Math.floor(timeMs / 1000);
 }
 
 function calendarStartMs(period: Period, nowMs: number): number {

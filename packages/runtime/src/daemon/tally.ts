@@ -19,17 +19,28 @@ export type Outcome = keyof typeof OUTCOMES;
 const ALL = Object.keys(OUTCOMES) as Outcome[];
 const SHOWN_AT_ZERO: readonly Outcome[] = ['insert', 'update', 'delete'];
 /** These tell how a change went, which is counted under another outcome as well. */
-const REMARKS: readonly Outcome[] = ['collision', 'conflict'];
-const NONE = Object.fromEntries(ALL.map((outcome) => [outcome, 0])) as Record<Outcome, number>;
+const isRemark = (outcome: Outcome): boolean => outcome === 'collision' || outcome === 'conflict';
+const PLACES = Object.fromEntries(ALL.map((each, at) => [each, at])) as Record<Outcome, number>;
+const NONE = ALL.map(() => 0);
+
+/** In the order of `ALL`. With thousands of routes, to add them up by name would slow a catch-up. */
+type Counts = number[];
+
+const countIn = (counts: Counts | undefined, outcome: Outcome): number =>
+  counts?.[PLACES[outcome]] ?? 0;
 
 /** Counts of changes, by the way that they went: `From \NY.$D.S.A to $D.S.B`. */
 export class Tally {
   /** When the records were committed on the source. `add` leaves these out. */
   readonly cohorts: Cohort[] = [];
-  private readonly routes = new Map<string, Record<Outcome, number>>();
+  /** One that goes by two routes counts twice. */
+  records = 0;
+  private readonly routes = new Map<string, Counts>();
 
   count(route: string, outcome: Outcome): void {
-    this.countsOf(route)[outcome]++;
+    const counts = this.countsOf(route);
+    counts[PLACES[outcome]] = countIn(counts, outcome) + 1;
+    if (!isRemark(outcome)) this.records++;
   }
 
   time({ committedAtUs }: Pick<Cohort, 'committedAtUs'>): void {
@@ -39,23 +50,15 @@ export class Tally {
   }
 
   get(route: string, outcome: Outcome): number {
-    return this.routes.get(route)?.[outcome] ?? 0;
+    return countIn(this.routes.get(route), outcome);
   }
 
   add(other: Tally): void {
-    for (const [route, added] of other.routes) {
+    other.routes.forEach((added, route) => {
       const counts = this.countsOf(route);
-      for (const outcome of ALL) counts[outcome] += added[outcome];
-    }
-  }
-
-  /** One that goes by two routes counts twice. */
-  get records(): number {
-    let sum = 0;
-    for (const counts of this.routes.values()) {
-      for (const outcome of ALL) if (!REMARKS.includes(outcome)) sum += counts[outcome];
-    }
-    return sum;
+      for (let at = 0; at < counts.length; at++) counts[at] = (counts[at] ?? 0) + (added[at] ?? 0);
+    });
+    this.records += other.records;
   }
 
   /** In order, with each count under the name that the report gives it. */
@@ -63,10 +66,12 @@ export class Tally {
     return [...this.routes]
       .sort(([a], [b]) => (a < b ? -1 : 1))
       .map(([route, counts]) => {
-        const shown = ALL.filter((each) => counts[each] > 0 || SHOWN_AT_ZERO.includes(each));
+        const shown = ALL.filter(
+          (each) => countIn(counts, each) > 0 || SHOWN_AT_ZERO.includes(each),
+        );
         return {
           route,
-          counts: Object.fromEntries(shown.map((each) => [OUTCOMES[each], counts[each]])),
+          counts: Object.fromEntries(shown.map((each) => [OUTCOMES[each], countIn(counts, each)])),
         };
       });
   }
@@ -82,9 +87,9 @@ export class Tally {
     ]);
   }
 
-  private countsOf(route: string): Record<Outcome, number> {
+  private countsOf(route: string): Counts {
     let counts = this.routes.get(route);
-    if (!counts) this.routes.set(route, (counts = { ...NONE }));
+    if (!counts) this.routes.set(route, (counts = NONE.slice()));
     return counts;
   }
 }
