@@ -136,4 +136,6 @@ t.test('each option of VIEW GGSEVT picks or orders the events', async (t) => {
   ]);
   raise('12:00:00', 'SYNCFILE SYN', 360, 'up');
   t.same(await column(rig, 'VIEW GGSEVT, SYNCFILE', 'event'), [360]);
+  new Journal(rig.node, 'COORDINATOR TRXCO').error(1102, 'It has abended.');
+  t.same(await column(rig, 'VIEW GGSEVT, COORDINATOR, ABEND', 'event'), [1102]);
 });

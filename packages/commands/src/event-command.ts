@@ -1,24 +1,45 @@
 import { oneLine } from '@trailgate/diagnostics';
-import type { CommandOf } from '@trailgate/params';
-import { formatTime, loggedEvents, timestampUs, type LoggedEvent } from '@trailgate/runtime';
+import { EVENT_PROGRAMS, type CommandOf } from '@trailgate/params';
+import { EVENT, formatTime, loggedEvents, timestampUs, type LoggedEvent } from '@trailgate/runtime';
 import type { Context, Outcome } from './context.ts';
 
 type Options = CommandOf<'VIEW GGSEVT'>['options'];
 
 const USUAL_COUNT = 1000;
-const PROGRAMS = [
-  'EXTRACT',
-  'REPLICAT',
-  'COLLECTOR',
-  'LOGGER',
-  'SYNCFILE',
-  'MANAGER',
-  'GGSCI',
-] as const;
-const ABENDS = [190, 191, 192, 193, 194, 312, 1010];
+const ABENDS = [
+  EVENT.extractAbended,
+  EVENT.replicatAbended,
+  EVENT.managerAbended,
+  EVENT.collectorAbended,
+  EVENT.syncfileAbended,
+  EVENT.loggerAbended,
+  EVENT.coordinatorAbended,
+  EVENT.childAbended,
+];
 const KINDS = {
-  START: [302, 303, 313, 320, 360, 373, 1011],
-  STOP: [231, 233, 306, 307, 308, 309, 361, 372, 1009, ...ABENDS],
+  START: [
+    EVENT.extractStarted,
+    EVENT.replicatStarted,
+    EVENT.managerStarted,
+    EVENT.collectorListening,
+    EVENT.syncfileStarted,
+    EVENT.loggerStarted,
+    EVENT.coordinatorStarted,
+    EVENT.childRestarted,
+  ],
+  STOP: [
+    EVENT.extractStopped,
+    EVENT.extractFinished,
+    EVENT.replicatStopped,
+    EVENT.replicatFinished,
+    EVENT.managerStopped,
+    EVENT.collectorStopped,
+    EVENT.syncfileStopped,
+    EVENT.loggerStopped,
+    EVENT.coordinatorStopped,
+    EVENT.forcedStop,
+    ...ABENDS,
+  ],
   ABEND: ABENDS,
 };
 
@@ -40,7 +61,7 @@ export function viewEvents({ node }: Context, { options }: CommandOf<'VIEW GGSEV
 
 function filterOf(options: Options): (event: LoggedEvent) => boolean {
   const { ASC, TIME, SEARCH } = options;
-  const program = PROGRAMS.find((name) => options[name]);
+  const program = EVENT_PROGRAMS.find((name) => options[name]);
   const [, numbers] = Object.entries(KINDS).find(([kind]) => kind in options) ?? [];
   const sought = SEARCH.map(({ value }) => value.toUpperCase());
   const startMs = TIME && timestampUs(TIME.value) / 1000;

@@ -1,6 +1,7 @@
 export type { GroupKind, GroupSelection } from './commands/declaration.ts';
 export type { ViewedFile } from './commands/files.ts';
 export { markerCommandIn, type MarkerCommand } from './commands/markers.ts';
+export { EVENT_PROGRAMS } from './commands/monitoring.ts';
 export { parseCommand, parseRequest } from './commands/parse-command.ts';
 export {
   checkAddressee,

@@ -20,12 +20,13 @@ const request: Syntax<string> = {
   },
 };
 
-const EVENT_PROGRAMS = [
+export const EVENT_PROGRAMS = [
   'EXTRACT',
   'REPLICAT',
   'COLLECTOR',
   'LOGGER',
   'SYNCFILE',
+  'COORDINATOR',
   'MANAGER',
   'GGSCI',
 ] as const;
