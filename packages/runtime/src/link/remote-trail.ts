@@ -2,6 +2,7 @@ import type { TrailName } from '@trailgate/layouts';
 import type { TrailTerms } from '../retention/kept-trail.ts';
 import type { OpenTrailWriter } from '../trail/trail-writer.ts';
 import { askOrClose } from './collectors.ts';
+import { joiningAppends } from './joined-appends.ts';
 import type { Link } from './link.ts';
 import { inParts, slicesOf } from './parts.ts';
 
@@ -19,7 +20,7 @@ export function remoteTrailWriter(
     return {
       state: await askOrClose(link, signal, opened),
       lost: link.lost,
-      async append(after, { blocks, ...checkpoint }) {
+      append: joiningAppends(async (after, { blocks, ...checkpoint }) => {
         // A block that no part holds, as that of one huge row, goes in slices.
         const slices = blocks.flatMap((block) => slicesOf(block.bytes).map(({ bytes }) => bytes));
         const parts = inParts(slices, ({ length }) => length);
@@ -28,7 +29,7 @@ export function remoteTrailWriter(
           ...parts.map((part) => link.request('append-part', { blocks: part })),
           link.request('append', { ...checkpoint, after, blocks: last }),
         ]);
-      },
+      }),
       close: () => link.close(),
     };
   };
