@@ -70,6 +70,8 @@ export interface TargetWork {
   apply(operation: TargetOperation): Promise<void>;
   /** Applies them in order up to the first that it refuses, and says how many that was. */
   applyAll(operations: readonly TargetOperation[]): Promise<number>;
+  /** Is told of the next run while it still works on the last, and may get ready for that. */
+  expect?(operations: readonly TargetOperation[]): void;
   /** The record that the operation would change, or clash with. */
   find(operation: TargetOperation): Promise<Buffer | undefined>;
   /** Runs a query of SQLEXEC. It sees what the commit has done, and what it writes is part of that. */

@@ -40,6 +40,7 @@ export class WriteQueue {
     // Out of the queue first: an exceptions map flushes it, and must not overtake these.
     const { sent, waiting } = this;
     [this.sent, this.waiting, this.waitingBytes] = [undefined, [], 0];
+    if (sent && waiting.length > 0) this.delivery.target.expect?.(waiting);
     if (sent) await this.complete(sent);
     if (waiting.length === 0) return;
     this.sent = { writes: waiting, applying: this.delivery.target.applyAll(waiting) };

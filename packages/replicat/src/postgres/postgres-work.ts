@@ -54,6 +54,10 @@ export class PostgresWork implements TargetWork {
     return this.onRows(operations, () => this.rows.applyAll(operations));
   }
 
+  expect(operations: readonly TargetOperation[]): void {
+    this.rows.expect(operations);
+  }
+
   find(operation: TargetOperation): Promise<Buffer | undefined> {
     return this.onRows([operation], () => this.rows.find(operation));
   }

@@ -17,12 +17,17 @@ import {
   type Statement,
 } from './statements.ts';
 
+/** One step of a plan, with all that can be done before the server is free already done. */
+type Sending = () => Promise<void>;
+
 /** Makes the edits of one commit: in sets where it can, and singly to find one that is refused. */
 export class RowEditor {
   /** How many edits it tries at once. It halves at a refusal, and doubles again when all goes well. */
   private stride = Infinity;
   /** What `applyAll` has just stopped at. The caller comes straight back to ask why. */
   private refused: { readonly edit: unknown; readonly fault: unknown } | undefined;
+
+  private readonly expected = new WeakMap<readonly TargetOperation[], Sending[]>();
 
   constructor(
     private readonly connection: Connection,
@@ -36,13 +41,25 @@ export class RowEditor {
     await this.savepoints.guard(() => this.applyAlone(operation));
   }
 
+  expect(operations: readonly TargetOperation[]): void {
+    try {
+      if (operations.length <= this.stride) this.expected.set(operations, this.plan(operations));
+    } catch (fault) {
+      // `applyAll` will come upon it in its turn.
+      if (!isRecordError(fault)) throw fault;
+    }
+  }
+
   async applyAll(operations: readonly TargetOperation[]): Promise<number> {
+    const whole = this.expected.get(operations);
+    this.expected.delete(operations);
     this.refused = undefined;
     let [done, suspectEnd] = [0, 0];
     for (let first = operations[0]; first; first = operations[done]) {
       const some = operations.slice(done, done + this.stride);
       try {
-        await (some.length > 1 ? this.applySets(some) : this.apply(first));
+        const planned = some.length === operations.length ? whole : undefined;
+        await (some.length > 1 ? this.send(planned ?? this.plan(some)) : this.apply(first));
         done += some.length;
         if (done >= suspectEnd) this.stride *= 2;
       } catch (fault) {
@@ -68,34 +85,40 @@ export class RowEditor {
     return this.savepoints.guard(() => this.search(write));
   }
 
-  private applySets(operations: readonly TargetOperation[]): Promise<void> {
-    const steps = planSets(operations);
+  private plan(operations: readonly TargetOperation[]): Sending[] {
+    return planSets(operations).map((step) =>
+      'rows' in step ? this.encoded(step.shape, step.rows) : () => this.applyAlone(step),
+    );
+  }
+
+  private send(plan: readonly Sending[]): Promise<void> {
     return this.savepoints.guard(async () => {
-      for (const step of steps) {
-        await ('rows' in step ? this.applySet(step.shape, step.rows) : this.applyAlone(step));
-      }
+      for (const step of plan) await step();
     });
   }
 
-  private async applySet(shape: Shape, rows: readonly RowWrite[]): Promise<void> {
+  private encoded(shape: Shape, rows: readonly RowWrite[]): Sending {
     const { table, op, written } = shape;
-    if (rows.length === 1 || (op === 'insert' && written.length === 0)) {
-      for (const row of rows) await this.write(row);
-      return;
-    }
-    try {
-      if (op === 'insert') {
-        const images = rows.map(({ image }) => image);
-        await this.connection.copyIn(copyStatement(shape), copyData(images, written));
-      } else {
-        // Never prepared: the best plan depends on how many rows there are.
-        const { sql, values } = setStatement(shape, rows);
-        const { count } = await this.connection.execute(sql, values);
-        if (count < rows.length) throw missingRow(table.name);
-      }
-    } catch (error) {
+    const refused = (error: unknown): never => {
       throw refusalOf(error, table.name);
+    };
+    if (rows.length === 1 || (op === 'insert' && written.length === 0)) {
+      return async () => {
+        for (const row of rows) await this.write(row);
+      };
     }
+    if (op === 'insert') {
+      const images = rows.map(({ image }) => image);
+      const data = copyData(images, written);
+      return async () =>
+        void (await this.connection.copyIn(copyStatement(shape), data).catch(refused));
+    }
+    const { sql, values } = setStatement(shape, rows);
+    return async () => {
+      // Never prepared: the best plan depends on how many rows there are.
+      const { count } = await this.connection.execute(sql, values).catch(refused);
+      if (count < rows.length) throw missingRow(table.name);
+    };
   }
 
   private async applyAlone(operation: TargetOperation): Promise<void> {
