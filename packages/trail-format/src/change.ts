@@ -74,6 +74,10 @@ export function operationOf(tag: number): Operation {
   throw tooNew(`a record of type ${tag}`);
 }
 
+function tagOf(op: Operation): number {
+  return op === 'insert' ? TAG.insert : op === 'update' ? TAG.update : TAG.delete;
+}
+
 /** Writes `edit` as a record. The caller then adds `trailerBytes` of its own. */
 export function writeEdit(writer: RecordWriter, edit: Edit, trailerBytes: number): RecordWriter {
   const { before, tokens, syskey, present } = edit;
@@ -85,7 +89,7 @@ export function writeEdit(writer: RecordWriter, edit: Edit, trailerBytes: number
     (syskey ? HAS_SYSKEY : 0) |
     (present ? IS_COMPRESSED : 0);
   writer
-    .start(TAG[edit.op], 1 + partsBytes + trailerBytes)
+    .start(tagOf(edit.op), 1 + partsBytes + trailerBytes)
     .u8(parts)
     .sized(image);
   if (before) writer.sized(before);

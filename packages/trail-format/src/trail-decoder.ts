@@ -96,13 +96,13 @@ export class TrailDecoder {
 
 /** The transaction whose first record the cursor is on. */
 export function readBegin(cursor: RecordCursor): TrailTransaction {
-  return {
+  const transaction = {
     id: cursor.u64(),
     committedAtUs: cursor.u64(),
     commit: { seqno: cursor.u32(), rba: cursor.u32() },
     start: cursor.positionBefore(),
-    ...(cursor.hasMore && { network: networkPartIn(cursor.sized()) }),
   };
+  return cursor.hasMore ? { ...transaction, network: networkPartIn(cursor.sized()) } : transaction;
 }
 
 function networkPartIn(json: Buffer): NetworkPart {

@@ -28,17 +28,20 @@ function appending(seqnos, sizeBytes = MIB) {
   return { sent, outcomes, answer };
 }
 
-t.test('appends that wait are joined in order, and count as stored only once they are', async (t) => {
-  const { sent, outcomes, answer } = appending(Array(10).fill(0));
-  await answer(3);
-  t.match(sent.slice(3), [
-    { after: 3, numbers: [3, 4, 5, 6, 7], position: 7 },
-    { after: 8, numbers: [8, 9], position: 9 },
-  ]);
-  t.same(outcomes, Array(3).fill('stored'));
-  await answer(5, 'reject');
-  t.same(outcomes.slice(3), Array(7).fill('failed'));
-});
+t.test(
+  'appends that wait are joined in order, and count as stored only once they are',
+  async (t) => {
+    const { sent, outcomes, answer } = appending(Array(10).fill(0));
+    await answer(3);
+    t.match(sent.slice(3), [
+      { after: 3, numbers: [3, 4, 5, 6, 7], position: 7 },
+      { after: 8, numbers: [8, 9], position: 9 },
+    ]);
+    t.same(outcomes, Array(3).fill('stored'));
+    await answer(5, 'reject');
+    t.same(outcomes.slice(3), Array(7).fill('failed'));
+  },
+);
 
 t.test('an append that starts a file is joined to none', async (t) => {
   const { sent, answer } = appending([0, 0, 0, 0, 1, 1, 1]);

@@ -94,7 +94,9 @@ export class AuditScan {
     const pending = this.pending.get(id);
     if (!pending) throw missingStart(id, commit);
     const { changes, sizeBytes, origin, event, network } = pending;
-    const transaction = { id, committedAtUs, commit, ...(network && { network }) };
+    const transaction = network
+      ? { id, committedAtUs, commit, network }
+      : { id, committedAtUs, commit };
     counters.activity.commits++;
     if (event) {
       counters.activity[event.type === 'file' ? 'fileOperations' : 'markers']++;
