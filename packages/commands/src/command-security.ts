@@ -18,7 +18,7 @@ interface Rule extends Action {
 
 const FORM = 'Write <command> <object> <group> <user> {YES | NO}, where any of the four may be *.';
 /** The markers that carry a command for another program to run. */
-export const MARKER_FORMS = ['TACLCMD', 'GROUPCMD'];
+const MARKER_FORMS = ['TACLCMD', 'GROUPCMD'];
 
 export class Rules {
   /** With any, the rules are not to be used: a NO that is misspelt would let everybody in. */

@@ -1,10 +1,57 @@
-export * from './names.ts';
+export {
+  HOME_SUBVOLUME,
+  nameParts,
+  nodeOf,
+  parseFileName,
+  parseGroupName,
+  parseName,
+  parseNodeName,
+  parseSubvolumeName,
+  parseTrailName,
+  QUOTE_THE_DOLLAR,
+  trailFileName,
+  withNode,
+  withoutNode,
+  type FileName,
+  type GroupName,
+  type NodeName,
+  type SubvolumeName,
+  type TrailName,
+} from './names.ts';
 export { isTableName, looksLikeTable, tableName, tableNameParts } from './table-names.ts';
 export * from './wildcards.ts';
 
-export * from './layout.ts';
+export {
+  FILLER,
+  isRedefinition,
+  LENGTH_WORD_BYTES,
+  LIMITS,
+  NULL_INDICATOR_BYTES,
+  TIME_UNITS,
+  type BinaryType,
+  type ByteRange,
+  type DateTimeType,
+  type DisplayType,
+  type ElementaryField,
+  type Field,
+  type FieldDefault,
+  type FieldType,
+  type IntervalType,
+  type Layout,
+  type TimeRange,
+  type TimeUnit,
+  type UnboundedType,
+} from './layout.ts';
 export { compileDdl } from './compiler/compile.ts';
-export type * from './compiler/dictionary.ts';
+export type {
+  CompileOptions,
+  DefinitionEntry,
+  DictionaryChange,
+  DictionaryEntry,
+  EntryKind,
+  FileType,
+  RecordEntry,
+} from './compiler/dictionary.ts';
 export { describeType, isNullable, sizeOfType, typeOf } from './storage/field-types.ts';
 export { describeRange } from './storage/temporal.ts';
 
@@ -29,7 +76,7 @@ export {
   type FieldReader,
   type FieldWriter,
 } from './fields/access.ts';
-export { leafColumns, type Column, type ColumnOptions, type PathStep } from './fields/columns.ts';
+export { leafColumns, type Column, type PathStep } from './fields/columns.ts';
 export { findColumn, requireColumn } from './fields/lookup.ts';
 export * from './fields/sql-names.ts';
 
@@ -38,7 +85,7 @@ export { isObject } from './records/json-input.ts';
 export { formatField } from './records/json-output.ts';
 export { parseJson } from './records/parse-json.ts';
 export { RecordCells, type Cell } from './records/record-cells.ts';
-export { RecordCodec, type RecordCodecOptions } from './records/record-codec.ts';
+export { RecordCodec } from './records/record-codec.ts';
 export { keyColumns } from './records/record-key.ts';
 
 export { expandColumns, type ExpandedColumn } from './definitions/expand-columns.ts';

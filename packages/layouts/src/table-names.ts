@@ -19,7 +19,7 @@ const STORED_NAME = twoParts(BARE);
 const WRITTEN_NAME = twoParts(WRITTEN);
 
 /** PostgreSQL cuts a longer name short. */
-export const SQL_NAME_BYTES = 63;
+const SQL_NAME_BYTES = 63;
 
 /** Whether a name or a pattern that has been parsed is of this kind. */
 export function isTableName(name: string): boolean {

@@ -5,7 +5,7 @@ import {
   type Sender,
 } from '@trailgate/nsk-emulator';
 
-export const NO_COUNTS = {
+const NO_COUNTS = {
   messages: 0,
   inserts: 0,
   updates: 0,

@@ -1,6 +1,6 @@
 export { sameShape, versionOf } from './columns/layout-comparison.ts';
 export type { ConflictJudge } from './conflicts.ts';
-export type { Clock, Environment, MappingContext, TrailFile } from './context.ts';
+export type { Environment, MappingContext, TrailFile } from './context.ts';
 export { isTable } from './columns/layout-comparison.ts';
 export { callsUserExit, isEntry, type Entry } from './entry-layouts.ts';
 export { evaluate } from './evaluate.ts';

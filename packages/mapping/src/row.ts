@@ -42,7 +42,7 @@ export interface LastError {
   readonly message: string;
 }
 
-export const AS_MADE: Handling = {};
+const AS_MADE: Handling = {};
 
 export function rowOf(
   change: SourceChange,

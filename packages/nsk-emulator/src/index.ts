@@ -4,7 +4,18 @@ export type { CommitNote } from './files/apply-checkpoints.ts';
 export type { Catalog } from './files/catalog.ts';
 export { farPartitionsOf } from './files/far-partitions.ts';
 export { FileCodec } from './files/file-codec.ts';
-export * from './files/file-definition.ts';
+export {
+  keyRangeOf,
+  partitionNames,
+  volumeOf,
+  type AlterableAttributes,
+  type AlternateKeyAttributes,
+  type AlternateKeyDefinition,
+  type ExtentSizes,
+  type FileAttributes,
+  type FileDefinition,
+  type Partition,
+} from './files/file-definition.ts';
 export { FileError, RecordLocked, type GuardianError } from './files/file-error.ts';
 export type { PurgeDataOptions } from './files/file-operations.ts';
 export type { FileSystem } from './files/file-system.ts';
@@ -28,17 +39,36 @@ export type * from './ggslib/log-configuration.ts';
 export type { LogQueue } from './ggslib/log-queue.ts';
 export type { Binding } from './ggslib/programs.ts';
 export { readQueueRecord } from './ggslib/queue-records.ts';
-export type * from './ggslib/queue-records.ts';
+export type {
+  MessageHeading,
+  QueuedChange,
+  QueuedEvent,
+  QueueRecord,
+  Sender,
+} from './ggslib/queue-records.ts';
 export { TracedOpens } from './ggslib/traced-opens.ts';
 export { verdictsOn, type Verdict as LogVerdict } from './ggslib/verdicts.ts';
-export * from './measure/measurements.ts';
+export {
+  addCounts,
+  measures,
+  type Counts,
+  type FileSample,
+  type Measurement,
+} from './measure/measurements.ts';
 export { REPLICAT_PROGRAM } from './measure/meter.ts';
 export { CHANGE_HEADER_BYTES, TRANSACTION_BYTES } from './measure/trail-sizes.ts';
 export { flushed, makeFolder } from './flushed.ts';
 export { createNode, DEFAULT_MANAGER_PORT, MANAGER_PARAMETERS, readSecret } from './node-folder.ts';
 export type { StoreName } from './node-folder.ts';
 export { Node, type ControlStore } from './node.ts';
-export * from './processes.ts';
+export {
+  identify,
+  isAlive,
+  isSameProcess,
+  kill,
+  THIS_PROCESS,
+  type ProcessIdentity,
+} from './processes.ts';
 export { BareStore } from './storage/bare-store.ts';
 export type { BlockLog } from './storage/block-log.ts';
 export type { Collection } from './storage/documents.ts';
@@ -72,13 +102,9 @@ export type { AuditTrail } from './tmf/audit-trail.ts';
 export type { LinkedBlock } from './tmf/linked-block.ts';
 export type { NetworkEntry } from './tmf/network-ledger.ts';
 export type { TrailAppend, TrailState, TrailStorage } from './trails/trail-storage.ts';
-export {
-  PreparedStatement,
-  type SqlOutcome,
-  type SqlParameters,
-} from './sql/prepared-statement.ts';
+export { PreparedStatement, type SqlOutcome } from './sql/prepared-statement.ts';
 export { purgeWithViews } from './sql/schema/define.ts';
-export { viewOf, type ViewDefinition } from './sql/schema/objects.ts';
+export { viewOf } from './sql/schema/objects.ts';
 export { SqlError } from './sql/sql-error.ts';
 export { Sqlci } from './sql/sqlci/sqlci.ts';
 export { viewRows, type ViewRows } from './sql/view-rows.ts';

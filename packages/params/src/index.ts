@@ -1,4 +1,4 @@
-export type { GroupKind, GroupSelection } from './commands/declaration.ts';
+export type { GroupSelection } from './commands/declaration.ts';
 export type { ViewedFile } from './commands/files.ts';
 export { markerCommandIn, type MarkerCommand } from './commands/markers.ts';
 export { EVENT_PROGRAMS } from './commands/monitoring.ts';
@@ -19,19 +19,22 @@ export {
 } from './commands/table.ts';
 export { definesIn } from './defines.ts';
 export { expandOptionsOf } from './expansion.ts';
-export type * from './expressions/expression.ts';
+export type {
+  Arithmetic,
+  Call,
+  ColumnReference,
+  Comparison,
+  Expression,
+  Logical,
+  PresenceTest,
+  Unary,
+} from './expressions/expression.ts';
 export type { FunctionName } from './expressions/functions.ts';
 export { parseExpression } from './expressions/grammar.ts';
 export { helpText, topics, type Topic } from './help.ts';
 export { inferProgram } from './infer-program.ts';
 export { installationOf } from './installation.ts';
-export type {
-  Assignment,
-  ColumnMap,
-  Filter,
-  Operation,
-  QueryOptions,
-} from './parameters/clauses.ts';
+export type { Assignment, Filter, Operation, QueryOptions } from './parameters/clauses.ts';
 export type { ColumnSet, Resolution } from './parameters/conflicts.ts';
 export { PROGRAMS, type Program } from './parameters/declaration.ts';
 export type { LagSettings } from './parameters/lag.ts';
@@ -44,7 +47,61 @@ export type {
   StatementOf,
   ToggleName,
 } from './statement.ts';
-export * from './toolkit.ts';
+export {
+  after,
+  bracketed,
+  checked,
+  choice,
+  convert,
+  declareCommand,
+  DIGIT,
+  either,
+  fields,
+  fileCode,
+  fileName,
+  filePattern,
+  flag,
+  guardianName,
+  helpOn,
+  inert,
+  integer,
+  KEYWORD,
+  keywordOr,
+  list,
+  matching,
+  meaning,
+  NO_EFFECT,
+  notSupported,
+  oneOf,
+  optional,
+  options,
+  outline,
+  parenthesized,
+  Passage,
+  period,
+  planned,
+  QUOTE,
+  quoted,
+  remainingWords,
+  repeatable,
+  required,
+  Scanner,
+  security,
+  shownAs,
+  switchedOn,
+  timestamp,
+  value,
+  volumeName,
+  WORD,
+  words,
+  type CommandDeclaration,
+  type Fields,
+  type Option,
+  type Options,
+  type Shape,
+  type Syntax,
+  type ValueOf,
+} from './toolkit.ts';
 export { parseStreamUrl, type StreamServer, type StreamUrl } from './syntax/stream-urls.ts';
 export { parseTimestamp } from './syntax/times.ts';
 export { isTrailPath, parseTrailNameOrPath } from './syntax/trail-paths.ts';

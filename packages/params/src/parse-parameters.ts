@@ -43,7 +43,7 @@ export interface ParsedParameters<P extends Program = Program> {
 }
 
 /** Past this many, the file is hardly a parameter file, and further faults would help no one. */
-export const MAX_FAULTS = 200;
+const MAX_FAULTS = 200;
 
 /** Reads a whole parameter file, and finds all its faults. It never throws for bad input. */
 export function parseParameters<P extends Program>(

@@ -12,7 +12,6 @@ export {
   type BoundValue,
   type DatabaseAddress,
   type Outcome,
-  type Row,
   type SqlValue,
 } from './connection.ts';
 export { ConnectionLost, SqlError } from './errors.ts';

@@ -45,7 +45,14 @@ export { GroupExit } from './exits/group-exit.ts';
 export type { Offer } from './exits/offer.ts';
 export { FileEventWatch, type Pause } from './file-operations/file-event-watch.ts';
 export { fileOperationOf } from './file-operations/from-events.ts';
-export * from './file-operations/kinds.ts';
+export {
+  addedColumns,
+  alteredAttributes,
+  describeOperation,
+  kindOf,
+  reasonToIgnore,
+  type OperationKind,
+} from './file-operations/kinds.ts';
 export { OperationNews } from './file-operations/news.ts';
 export { mayBeOneDatabase } from './file-operations/feeders.ts';
 export { Safeguard } from './file-operations/safeguard.ts';
@@ -54,28 +61,72 @@ export * from './guarded-files.ts';
 export { globalsOf } from './globals.ts';
 export * from './link/index.ts';
 export { inParts } from './link/parts.ts';
-export { encryptPassword, logonOf, type Logon } from './logon.ts';
-export * from './mapping-context.ts';
+export { encryptPassword, logonOf } from './logon.ts';
+export { hostEnvironment, layoutsOn } from './mapping-context.ts';
 export * from './network/index.ts';
 export { NodeQueries } from './node-queries.ts';
 export * from './oracle/index.ts';
 export * from './output-files/index.ts';
-export * from './parameter-files.ts';
+export {
+  BAD_PARAMETER_EVENT,
+  loadParameters,
+  parameterHost,
+  parameterText,
+  readGlobals,
+} from './parameter-files.ts';
 export * from './program.ts';
 export * from './registry/companions.ts';
-export * from './registry/groups.ts';
+export {
+  Groups,
+  isTask,
+  oracleTrailOf,
+  pendingLoad,
+  streamOf,
+  taskTrailOf,
+  titleOf,
+  trailOf,
+  type Backlog,
+  type Group,
+  type GroupProgram,
+  type GroupSource,
+  type LoadRequest,
+  type Progress,
+  type SlotSource,
+  type TaskInput,
+} from './registry/groups.ts';
 export * from './registry/lag.ts';
 export * from './registry/loggers.ts';
 export * from './registry/manager-terms.ts';
-export * from './registry/markers.ts';
+export {
+  describeMarker,
+  markerAnnouncer,
+  MarkerHistory,
+  suppressesMarkerMessages,
+  type Marker,
+} from './registry/markers.ts';
 export type { RunRecord } from './registry/run-history.ts';
-export * from './registry/runs.ts';
+export {
+  hasEnded,
+  isCollector,
+  MANAGER_RUN,
+  newCollectorRunId,
+  Runs,
+  type Run,
+  type RunId,
+  type Status,
+  type StopMode,
+} from './registry/runs.ts';
 export * from './registry/syncfile-memory.ts';
-export * from './registry/trail-binding.ts';
+export {
+  DEFAULT_MEGABYTES,
+  fileSizeOf,
+  megabytesIn,
+  type TrailBinding,
+} from './registry/trail-binding.ts';
 export * from './retention/index.ts';
 export { comesDue, reportRollovers, Schedule } from './schedule.ts';
 export * from './terminal.ts';
-export * from './text-files.ts';
+export { ENCKEYS, readTextFile, writeTextFile } from './text-files.ts';
 export * from './time.ts';
 export * from './trail/index.ts';
 export { UsageFault } from './wrong-call.ts';

@@ -7,7 +7,7 @@ import type { Rig } from './rigs.ts';
 import { untilVisible } from './side.ts';
 import { changeOf, FILE, inRunsOf, keyOf, type Workload } from './workload.ts';
 
-export const ROWS_A_TRANSACTION = 10;
+const ROWS_A_TRANSACTION = 10;
 /** About the best size for it. Larger commits gain nothing more. */
 const ROWS_A_BARE_COMMIT = 250_000;
 /** The share of the transactions that go first, unmeasured, while both ends warm up. */

@@ -118,7 +118,7 @@ export class Feeder {
 }
 
 /** What the first route that takes the change makes of it. */
-export function editOf(routes: readonly Route[], change: TrailChange): Edit | undefined {
+function editOf(routes: readonly Route[], change: TrailChange): Edit | undefined {
   for (const route of routes) {
     const [write] = route.plan(change);
     if (write) return write.edit;

@@ -26,7 +26,7 @@ type NumberName = keyof typeof NUMBERS;
 const NUMBER_NAMES = Object.keys(NUMBERS) as NumberName[];
 
 /** What the numbers have no way to say. GoldenGate takes the line that holds these for a comment. */
-export const NOTES = [
+const NOTES = [
   'blank-when-zero',
   'byte',
   'interval',

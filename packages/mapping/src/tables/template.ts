@@ -2,7 +2,7 @@
 import { didYouMean, Fault, FaultList } from '@trailgate/diagnostics';
 import { SHORTEST_SQL_NAME } from '@trailgate/layouts';
 
-export const TYPE_NAMES = [
+const TYPE_NAMES = [
   ...['CHAR', 'VARCHAR', 'BINARY', 'SMALLINT', 'INTEGER', 'BIGINT', 'DECIMAL', 'REAL', 'DOUBLE'],
   ...['DATE', 'TIME', 'TIMESTAMP', 'DATETIME', 'INTERVAL'],
 ] as const;

@@ -4,10 +4,10 @@ import { parseExpression, parseParameters } from '@trailgate/params';
 import { evaluate, isEntry, Mapper } from '../index.ts';
 
 const HOUR_MS = 3_600_000;
-export const NOW_US = Date.UTC(2026, 2, 1, 17, 30, 15) * 1000 + 250_000;
+const NOW_US = Date.UTC(2026, 2, 1, 17, 30, 15) * 1000 + 250_000;
 
 /** Five hours behind UTC, and four from 8 March to 1 November 2026. */
-export const ENVIRONMENT = {
+const ENVIRONMENT = {
   clock: {
     nowUs: () => NOW_US,
     utcOffsetMs: (ms) =>

@@ -30,7 +30,7 @@ export const minutes = duration('minutes');
 export const hours = duration('hours');
 export const days = duration('days');
 
-export const UNITS = {
+const UNITS = {
   SECONDS: MS_PER.seconds,
   MINUTES: MS_PER.minutes,
   HOURS: MS_PER.hours,

@@ -5,9 +5,9 @@ import { Listing } from './listing.ts';
 import { END_OF_MACRO, Macros } from './macros.ts';
 import { Passage } from './passage.ts';
 
-export const MAX_INCLUDE_DEPTH = 16;
+const MAX_INCLUDE_DEPTH = 16;
 /** Of the text that macros and included files add to one parameter file. */
-export const MAX_EXPANDED_CHARACTERS = 4_000_000;
+const MAX_EXPANDED_CHARACTERS = 4_000_000;
 /** Each expansion counts as at least this much text, so that empty macros run out too. */
 const CHARACTERS_PER_EXPANSION = 40;
 

@@ -42,6 +42,6 @@ export function isDuplicate(error: unknown): boolean {
   return guardianNumberOf(error) === 10;
 }
 
-export function isMissing(error: unknown): boolean {
+function isMissing(error: unknown): boolean {
   return guardianNumberOf(error) === 11;
 }

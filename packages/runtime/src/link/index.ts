@@ -1,4 +1,4 @@
-export { Link, type LinkOptions } from './link.ts';
+export { Link } from './link.ts';
 export { cannotListen, Listener, type Connection, type Operators } from './listener.ts';
 export { validate, type Handlers, type MessageType, type Reply, type Request } from './messages.ts';
 export {

@@ -4,4 +4,4 @@ export type { FileWriter, OpenFileWriter } from './file-writer.ts';
 export { throwAsFault } from './host-faults.ts';
 export { OutputFile } from './output-file.ts';
 export { followed, isInOpenFolder, isNodesOwn, placeOutputFile } from './placement.ts';
-export type * from './terms.ts';
+export type { FilePart, FileSpecification, FileState } from './terms.ts';

@@ -87,7 +87,7 @@ function negations(more: EditOptions = {}): Syntax<Edit> {
 }
 
 /** Any number of the options, which take effect from left to right. */
-export function edits(shape: EditOptions): Syntax<Edit> {
+function edits(shape: EditOptions): Syntax<Edit> {
   const all = convert(
     optional(list(choice(shape))),
     (given = []): Edit =>

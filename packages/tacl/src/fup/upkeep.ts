@@ -37,7 +37,7 @@ import type { Session } from '../session.ts';
 const NAMES_SHOWN = 10;
 
 /** `!`, which says not to ask, or to go ahead regardless. */
-export const force = shownAs('[!]', optional(after('!', flag), /!/y));
+const force = shownAs('[!]', optional(after('!', flag), /!/y));
 
 /** One file set, or several in parentheses. */
 export function fileSets(session: Session): Syntax<readonly FilePattern[]> {

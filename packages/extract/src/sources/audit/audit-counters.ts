@@ -23,7 +23,7 @@ interface Moments {
 }
 
 /** What one audit trail has held since a moment. */
-export class TrailActivity {
+class TrailActivity {
   blocks = 0;
   sizeBytes = 0;
   changes = 0;
