@@ -1,5 +1,5 @@
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { statSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
+import { renameSync, statSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
@@ -12,6 +12,7 @@ import { OUT, OutputRig } from './support/output-rig.ts';
 import { runAsPrinted } from './support/pages.ts';
 import { run, scratchFolder, seededRandom, start, succeed, until } from './support/programs.ts';
 import { open, Rig, set, SOURCE } from './support/rig.ts';
+import { lines, SequenceRig } from './support/sequences.ts';
 
 const scratch = scratchFolder();
 t.teardown(() => rmSync(scratch, { recursive: true }));
@@ -29,8 +30,7 @@ async function backUp({ home }, meanwhile = () => {}) {
   }
 }
 
-async function restored(t, bytes, Kind = Rig) {
-  const home = newHome();
+async function restored(t, bytes, Kind = Rig, home = newHome()) {
   await restoreNode(home, Readable.from([bytes]));
   const node = new Node(home, ['control', 'files', 'trails']);
   t.teardown(() => node.close());
@@ -74,6 +74,23 @@ t.test('output files that grow, roll over or are taken meanwhile resume exactly'
   t.same(await copy.insertedIds(), [...Array(301).keys()]);
 });
 
+t.test('a host file that was read and then renamed is not read again', async (t) => {
+  let rig = await SequenceRig.fixed(t, 'ALTINPUT OPENTIMEOUT 0');
+  rig.append('day1.dat', lines(1));
+  rig.append('day2.dat', lines(2));
+  t.same(await rig.delivered(), [1, 2]);
+  renameSync(rig.host('day1.dat'), rig.host('day3.dat'));
+  // Twice, since a restored node is backed up in its turn.
+  for (let round = 0; round < 2; round++) {
+    const { home } = rig.node;
+    const bytes = await backUp(rig.node);
+    renameSync(home, newHome());
+    rig = await restored(t, bytes, SequenceRig, home);
+  }
+  rig.append('day3.dat', lines(3));
+  t.same(await rig.delivered(), [1, 2, 3]);
+});
+
 t.test('a file that is cut back while it is copied fails the backup by name', async (t) => {
   const rig = await Rig.create(t);
   rig.write('OUT.BIG', 'x'.repeat(9000));
@@ -91,7 +108,9 @@ t.test('files keep their modes and times, and a link comes back as what it led t
   chmodSync(join(far, 'AA000000'), 0o640);
   symlinkSync(far, join(rig.node.home, 'dumps'));
   symlinkSync(rig.node.home, join(far, 'loop'));
+  chmodSync(rig.node.home, 0o710);
   const { home } = (await restored(t, await backUp(rig.node))).node;
+  t.equal(statSync(home).mode & 0o777, 0o710, 'nothing else guards the stores');
   t.same(readdirSync(join(home, 'dumps')), ['AA000000']);
   const [before, after] = [far, join(home, 'dumps')].map((at) => statSync(join(at, 'AA000000')));
   t.equal(after.mode, before.mode);

@@ -1,5 +1,6 @@
 import { join, resolve } from 'node:path';
 import type { FileName, NodeName, TrailName } from '@trailgate/layouts';
+import { fileIdsIn, type IdOfFile } from './backup/file-ids.ts';
 import { onNode } from './files/catalog.ts';
 import { FileSystem } from './files/file-system.ts';
 import { callerOfThisProcess, type Caller } from './ggslib/caller.ts';
@@ -68,6 +69,10 @@ export class Node {
 
   get control(): ControlStore {
     return this.store('control');
+  }
+
+  get idOfHostFile(): IdOfFile {
+    return fileIdsIn(this.control.documents);
   }
 
   get secret(): string {

@@ -1,8 +1,10 @@
+import { statSync } from 'node:fs';
 import type { Transaction } from 'lmdb';
 import { LAYOUT_VERSION, readIdentity, storePath, STORES } from '../node-folder.ts';
 import type { NodeIdentity, StoreName } from '../node-folder.ts';
 import { Store } from '../storage/store.ts';
 import { jsonEntry, packed, type Entry } from './archive.ts';
+import { fileIdsIn } from './file-ids.ts';
 import { HeldFiles } from './held-files.ts';
 
 const BINARY_TABLES = ['records', 'blocks', 'pending'] as const;
@@ -23,17 +25,19 @@ interface HeldStore {
 export class Backup {
   readonly identity: NodeIdentity;
   readonly takenAtMs: number;
+  private readonly mode: number;
   private readonly stores: readonly HeldStore[];
   private readonly files: HeldFiles;
 
   constructor(home: string, { withDumps = true } = {}) {
     this.identity = readIdentity(home);
-    this.files = new HeldFiles(home);
+    this.mode = statSync(home).mode & 0o777;
     const stores = {
       files: new Store(storePath(home, 'files'), 'read'),
       control: new Store(storePath(home, 'control'), 'read'),
       trails: new Store(storePath(home, 'trails'), 'write'),
     };
+    this.files = new HeldFiles(home, fileIdsIn(stores.control.documents));
     // Output files and batches change only under this lock. It is held while files are opened.
     this.stores = stores.trails.write(() => {
       const held = holdTogether(stores);
@@ -61,8 +65,8 @@ export class Backup {
   }
 
   private *entries(): Generator<Entry> {
-    const { identity, takenAtMs } = this;
-    yield jsonEntry('node', '', { version: LAYOUT_VERSION, ...identity, takenAtMs });
+    const { identity, takenAtMs, mode } = this;
+    yield jsonEntry('node', '', { version: LAYOUT_VERSION, ...identity, takenAtMs, mode });
     // First, while they are least likely to have been rewritten.
     yield* this.files.entries();
     for (const { name, store, transaction } of this.stores) {

@@ -3,6 +3,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
 import { jsonEntry, type Entry } from './archive.ts';
+import type { IdOfFile } from './file-ids.ts';
 
 const TAIL_BYTES = 4096;
 const PART_BYTES = 2 ** 19;
@@ -10,6 +11,7 @@ const PART_BYTES = 2 ** 19;
 export interface FileAttributes {
   readonly mode: number;
   readonly modifiedAtMs: number;
+  readonly id: string | undefined;
 }
 
 interface HeldFile extends FileAttributes {
@@ -30,7 +32,10 @@ export class HeldFiles {
   private readonly folders: { name: string; mode: number }[] = [];
   private readonly files: HeldFile[] = [];
 
-  constructor(private readonly home: string) {}
+  constructor(
+    private readonly home: string,
+    private readonly idOf: IdOfFile,
+  ) {}
 
   /** @param omitted names in the node's own folder */
   hold(omitted: readonly string[]): void {
@@ -40,8 +45,8 @@ export class HeldFiles {
   *entries(): Generator<Entry> {
     for (const { name, mode } of this.folders) yield jsonEntry('folder', name, { mode });
     for (const file of this.files) {
-      const { name, mode, modifiedAtMs } = file;
-      yield jsonEntry('file', name, { mode, modifiedAtMs });
+      const { name, mode, modifiedAtMs, id } = file;
+      yield jsonEntry('file', name, { mode, modifiedAtMs, id });
       for (const value of this.partsOf(file)) yield { kind: 'contents', key: Buffer.of(), value };
     }
   }
@@ -74,10 +79,11 @@ export class HeldFiles {
 
   private holdFile(name: string): void {
     const descriptor = openSync(join(this.home, name), 'r');
-    const { size, mode, mtimeMs } = fstatSync(descriptor);
+    const stats = fstatSync(descriptor);
+    const { size, mode, mtimeMs: modifiedAtMs } = stats;
     const tailAt = Math.max(0, size - TAIL_BYTES);
     const tail = read(descriptor, tailAt, size);
-    const held = { name, mode: mode & 0o777, modifiedAtMs: mtimeMs, tailAt, tail };
+    const held = { name, mode: mode & 0o777, modifiedAtMs, id: this.idOf(stats), tailAt, tail };
     if (tailAt === 0) closeSync(descriptor);
     this.files.push({ ...held, descriptor: tailAt === 0 ? undefined : descriptor });
   }

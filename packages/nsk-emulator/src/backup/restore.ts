@@ -1,5 +1,6 @@
-import { closeSync, existsSync, fchmodSync, fsyncSync, futimesSync, mkdirSync } from 'node:fs';
-import { openSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, closeSync, existsSync, fchmodSync, fstatSync, fsyncSync } from 'node:fs';
+import { futimesSync, mkdirSync, openSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import type { Stats } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
 import { createStore, identityIn, STORES, writeIdentity } from '../node-folder.ts';
@@ -8,6 +9,7 @@ import { flushed, makeFolder } from '../flushed.ts';
 import { asEnded } from '../processes.ts';
 import type { Store } from '../storage/store.ts';
 import { damagedBackup, unpacked, type Entry } from './archive.ts';
+import { keepFileIds } from './file-ids.ts';
 import type { FileAttributes } from './held-files.ts';
 
 /** LMDB's. */
@@ -33,7 +35,7 @@ export async function restoreNode(
     });
   }
   const firstMade = makeFolder(home);
-  const restoration = new Restoration(resolve(home));
+  const restoration = new Restoration(resolve(home), firstMade !== undefined);
   try {
     const label = await readBackup(input, (entries) => restoration.add(entries));
     restoration.flush();
@@ -69,10 +71,16 @@ async function readBackup(
 /** A node's folder, as it is being filled. */
 class Restoration {
   private readonly stores: Store[] = [];
+  private control: Store | undefined;
   private readonly folders: Set<string>;
+  private readonly fileIds: [Stats, id: string][] = [];
   private file: (FileAttributes & { readonly descriptor: number }) | undefined;
 
-  constructor(private readonly home: string) {
+  /** @param isNew whether the restore has made the folder. One that was there keeps its mode. */
+  constructor(
+    private readonly home: string,
+    private readonly isNew: boolean,
+  ) {
     this.folders = new Set([home]);
   }
 
@@ -80,9 +88,14 @@ class Restoration {
     const rows: Entry[] = [];
     for (const entry of entries) {
       const { kind, key, value } = entry;
-      if (kind === 'store') {
+      if (kind === 'node') {
+        // Before any data comes, since nothing else guards the stores.
+        if (this.isNew) chmodSync(this.home, attributesOf(value).mode | 0o700);
+      } else if (kind === 'store') {
         this.store(rows.splice(0));
-        this.stores.push(createStore(this.home, key.toString() as StoreName));
+        const name = key.toString() as StoreName;
+        this.stores.push(createStore(this.home, name));
+        if (name === 'control') this.control = this.stores.at(-1);
       } else if (kind === 'folder') {
         const path = this.placeOf(key);
         mkdirSync(path, { mode: attributesOf(value).mode | 0o700 });
@@ -96,7 +109,7 @@ class Restoration {
       } else if (kind === 'contents') {
         if (!this.file) throw outOfPlace(kind);
         writeFileSync(this.file.descriptor, value);
-      } else if (kind !== 'node') {
+      } else {
         rows.push(entry);
       }
     }
@@ -105,6 +118,8 @@ class Restoration {
 
   flush(): void {
     this.finishFile();
+    const { control } = this;
+    control?.write(() => keepFileIds(control.documents, this.fileIds));
     for (const folder of this.folders) flushed(folder, 'r');
   }
 
@@ -133,10 +148,11 @@ class Restoration {
 
   private finishFile(): void {
     if (!this.file) return;
-    const { descriptor, mode, modifiedAtMs } = this.file;
+    const { descriptor, mode, modifiedAtMs, id } = this.file;
     fchmodSync(descriptor, mode);
     futimesSync(descriptor, modifiedAtMs / 1000, modifiedAtMs / 1000);
     fsyncSync(descriptor);
+    if (id) this.fileIds.push([fstatSync(descriptor), id]);
     closeSync(descriptor);
     this.file = undefined;
   }
@@ -159,9 +175,10 @@ function labelOf(json: Buffer): BackupLabel {
 }
 
 function attributesOf(json: Buffer): FileAttributes {
-  const { mode, modifiedAtMs = 0 }: Record<string, unknown> = { ...(parsed(json) as object) };
+  const fields: Record<string, unknown> = { ...(parsed(json) as object) };
+  const { mode = 0o700, modifiedAtMs = 0, id } = fields;
   if (typeof mode !== 'number' || typeof modifiedAtMs !== 'number') throw outOfPlace('file');
-  return { mode: mode & 0o777, modifiedAtMs };
+  return { mode: mode & 0o777, modifiedAtMs, id: typeof id === 'string' ? id : undefined };
 }
 
 function parsed(json: Buffer, revise = (value: unknown) => value): unknown {

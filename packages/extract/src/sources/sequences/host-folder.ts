@@ -42,6 +42,7 @@ export class HostFolder implements Shelf {
   constructor(
     private readonly folder: string,
     private readonly cutter: FixedCutter,
+    private readonly idOf: (stats: Stats) => string,
   ) {}
 
   list(isWanted: (name: string) => boolean): GrowingFile[] {
@@ -73,7 +74,7 @@ export class HostFolder implements Shelf {
     const { path, stats } = file;
     return {
       name: path,
-      id: idOf(stats),
+      id: this.idOf(stats),
       end: stats.size,
       modifiedAtMs: stats.mtimeMs,
       arrivedAtMs: stats.ctimeMs,
@@ -89,10 +90,10 @@ export class HostFolder implements Shelf {
     const { stats } = file;
     if (stats.size < mark.seen) return `has shrunk to ${stats.size} bytes, from ${mark.seen}`;
     const before = this.proven.get(mark.key);
-    const isSame = before !== undefined && idOf(before) === idOf(stats);
+    const isSame = before !== undefined && this.idOf(before) === this.idOf(stats);
     if (isSame && before.size === stats.size && before.mtimeMs === stats.mtimeMs) return undefined;
     // A file that was done with before this run is not read through again at every start.
-    const isAtRest = !before && mark.id === idOf(stats) && mark.modifiedAtMs === stats.mtimeMs;
+    const isAtRest = !before && mark.id === this.idOf(stats) && mark.modifiedAtMs === stats.mtimeMs;
     const isQuick = isAtRest || (isSame && stats.size !== before.size);
     const start = isQuick ? tailStart(mark.seen) : 0;
     let check = 0;
@@ -125,11 +126,6 @@ export class HostFolder implements Shelf {
     const progress = { ...reached, check, tailCheck, modifiedAtMs: file.stats.mtimeMs };
     return { definition: this.cutter.definition, records, progress, damage };
   }
-}
-
-/** With its birth, since the host gives the inode of a removed file to the next. */
-function idOf({ ino, birthtimeMs }: Stats): string {
-  return `${ino}.${Math.floor(birthtimeMs)}`;
 }
 
 function tailStart(rba: number): number {

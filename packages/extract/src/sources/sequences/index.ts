@@ -38,6 +38,7 @@ export function sequenceSource(
       ? new HostFolder(
           folderOf(sequence, context),
           new FixedCutter(fixedFormOf(context, settings.options, warnOnce)),
+          node.idOfHostFile,
         )
       : entryFilesOf(sequence, context);
   const shared = { sequence, settings, shelf, warnOnce };
