@@ -15,6 +15,8 @@ import type { Backlog } from '../registry/groups.ts';
 import { TrailBatch } from './trail-batch.ts';
 
 const MISSING_BEGIN_EVENT = 221;
+/** No more than this of one transaction is held. It may prove too large, and be read again anyway. */
+const LONE_BYTES = 32 * 1024 * 1024;
 
 /** The durable blocks of one trail, wherever it is kept. */
 export interface TrailBlocks {
@@ -138,9 +140,9 @@ export class TrailReader {
       }
     }
     this.scanned = positionIn(block);
-    if (this.heldBytes < this.limits.sizeBytes) return;
-    if (this.lastCommit) yield this.cut(this.lastCommit);
-    else this.held = undefined;
+    const { heldBytes, lastCommit, limits } = this;
+    if (lastCommit && heldBytes >= limits.sizeBytes) yield this.cut(lastCommit);
+    if (!lastCommit && heldBytes >= Math.min(limits.sizeBytes, LONE_BYTES)) this.held = undefined;
   }
 
   private checkOrder(cursor: RecordCursor): void {
