@@ -120,7 +120,14 @@ async function teeth() {
     const tally = new Tally();
     const play = mutant.isTraced ? playTracedRound : playRound;
     const log = flags.verbose ? say : undefined;
-    const terms = { ...options, programs: built(mutant), keepsFailures: false, tally, log };
+    const terms = {
+      ...options,
+      programs: built(mutant),
+      keepsFailures: false,
+      isShort: true,
+      tally,
+      log,
+    };
     const verdict = await (async () => {
       for (const round of [1, 2, 3]) await play(new Dice(seed).for(round), 'direct', terms, {});
       return 'three rounds found nothing wrong';

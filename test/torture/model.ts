@@ -6,6 +6,8 @@ const TOTAL = 0;
 const USUAL_ROWS = 200;
 /** Over a megabyte, so that it is sent, stored and resumed in parts. */
 const LARGE_ROWS = 1300;
+/** Evenly, since a store is as large as its largest backlog, and chance would keep raising that. */
+const LARGE_EVERY_WRITES = 1500;
 
 const weightOf = ({ id, amount, note }) =>
   hash('md5', `${id} ${amount} ${note}`, 'buffer').readUIntBE(0, 5);
@@ -24,11 +26,12 @@ export class Model {
   #rows = new Map();
   #open = [];
   #serial = 0;
-  #owesLarge = false;
+  #writesToLarge;
 
   /** Without `isAudited` there are no transactions, and each write is a commit. */
   constructor(dice, { isAudited = true, largeRows = LARGE_ROWS } = {}) {
     this.largeRows = largeRows;
+    this.#writesToLarge = dice.below(LARGE_EVERY_WRITES);
     this.dice = dice;
     this.isAudited = isAudited;
   }
@@ -39,7 +42,7 @@ export class Model {
 
   /** Has the next transaction that writes be a large one. */
   surge() {
-    this.#owesLarge = true;
+    this.#writesToLarge = 0;
   }
 
   /** The steps that begin, further or end one of several interleaved transactions. */
@@ -97,8 +100,8 @@ export class Model {
     if (!isSmall && free.length > 3 * USUAL_ROWS) {
       return free.slice(USUAL_ROWS).map((id) => this.#delete(transaction, id));
     }
-    if (!isSmall && (dice.oneIn(600) || this.#owesLarge)) {
-      this.#owesLarge = false;
+    if (!isSmall && this.#writesToLarge-- <= 0) {
+      this.#writesToLarge = LARGE_EVERY_WRITES;
       return Array.from({ length: this.largeRows }, () => this.#insert(transaction));
     }
     if (dice.below(2 * USUAL_ROWS) >= free.length) return [this.#insert(transaction)];

@@ -54,7 +54,7 @@ export const MUTANTS = [
     file: 'packages/nsk-emulator/src/storage/fencing.ts',
     from: 'if (current?.holder.epoch === epoch) return current;',
     to: 'if (current) return current;',
-    verdict: /is refused, and ends|now holds|REPLICAT .*error 1[01]\b/,
+    verdict: /is refused|now holds|REPLICAT .*error 1[01]\b/,
   },
   {
     name: 'no reader checks a checksum',

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import t from 'tap';
-import { Breach, Files } from './copies.ts';
+import { Files } from './copies.ts';
 import { Dice } from './dice.ts';
 import { Model } from './model.ts';
 import { MUTANTS, patched } from './mutants.ts';
@@ -62,7 +62,8 @@ t.test('the check passes each whole prefix, and nothing else', async (t) => {
     altered: [{ ...first, note: `${first.note}.` }, ...rest],
     'gone back': rowsAfter(19),
   };
-  for (const [name, rows] of Object.entries(wrongs)) await t.rejects(look(rows), Breach, name);
+  for (const [name, rows] of Object.entries(wrongs))
+    await t.rejects(look(rows), /held 20 commits, and now holds/, name);
   t.ok(model.backedOut > 0);
 });
 

@@ -117,7 +117,10 @@ export class World {
     const copies = this.flows.flatMap((flow) =>
       flow.copies.map(({ name, commits }) => `${name} holds ${commits} of ${flow.acknowledged}`),
     );
-    throw new Breach(`it never came about that ${what}. ${copies.join(', ')}`);
+    const latest = this.events
+      .slice(-20)
+      .map(({ site, name, pid, msg }) => `\\${site.name} ${name} (${pid}): ${msg}`);
+    throw new Breach([`it never came about that ${what}.`, ...copies, ...latest].join('\n'));
   }
 
   /** Waits until every copy has a commit that was made after this call. */

@@ -164,10 +164,8 @@ const lateWriters = (world) =>
         await world.progress();
         signal(old, 'SIGCONT');
         const isRefusal = ({ pid, msg }) => pid === old.pid && this.excuse.test(msg);
-        await world.until(
-          `the old ${id} is refused, and ends`,
-          () => !isAlive(old) && world.events.some(isRefusal),
-        );
+        await world.until(`the old ${id} is refused`, () => world.events.some(isRefusal));
+        await world.until(`the old ${id} ends`, () => !isAlive(old));
       },
     }));
 
