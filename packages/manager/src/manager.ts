@@ -1,6 +1,6 @@
 import { Fault } from '@trailgate/diagnostics';
 import { withoutNode } from '@trailgate/layouts';
-import { isAlive, THIS_PROCESS, type Node } from '@trailgate/nsk-emulator';
+import { isAlive, kill, THIS_PROCESS, type Node } from '@trailgate/nsk-emulator';
 import {
   BAD_PARAMETER_EVENT,
   describeError,
@@ -69,6 +69,7 @@ export class Manager implements Service {
       journal,
       nowMs,
       isAlive,
+      kill,
       ruleOf: (run) => restartRuleOf(office, run),
       restart: (run, retriesAtMs) => restart(office, run, retriesAtMs),
       stopped: (run) => reportStop(office, run),

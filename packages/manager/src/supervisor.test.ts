@@ -33,6 +33,7 @@ function watching(changes, rule = { retries: 2, waitMs: MINUTE, resetMs: 20 * MI
     ruleOf: () => rule,
     stopped: () => world.stops++,
     isAlive: ({ isAlive = false }) => isAlive,
+    kill: (process) => (process.isAlive = false),
     restart(run, retriesAtMs) {
       world.restarts++;
       const process = { pid: run.process.pid + 1, isAlive: true };
@@ -91,6 +92,15 @@ t.test('a clock that is set back delays no retry, and keeps no dead Collector', 
     world.after(-600 * MINUTE);
   }
   t.same([extract.restarts, collector.run], [1, undefined]);
+});
+
+t.test('a child that hangs in its exit is killed, and then tried again', async (t) => {
+  const world = watching({ status: 'ABENDED', endedAtMs: 0, process: { pid: 1, isAlive: true } });
+  world.after(1000);
+  t.ok(world.run.process.isAlive);
+  world.after(MINUTE);
+  t.match(world.warnings, [/Killing EXTRACT EXT1: it has ended/]);
+  t.equal(world.after(1), 1);
 });
 
 t.test('each abend is told once and at once, also the last', async (t) => {

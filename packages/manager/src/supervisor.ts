@@ -14,12 +14,15 @@ import type { RestartRule } from './settings.ts';
 
 /** How long the record of a Collector that failed is kept for whoever is waiting to read why. */
 const LAST_WORDS_MS = 5000;
+/** How long a process may take to go once it has recorded its end. Node itself can hang there. */
+const EXIT_MS = 30_000;
 
 export interface SupervisorParts {
   readonly runs: Pick<Runs, 'all' | 'get' | 'remove'>;
   readonly journal: Pick<Journal, 'info' | 'warn'>;
   readonly nowMs: () => number;
   readonly isAlive: (process: ProcessIdentity) => boolean;
+  readonly kill: (process: ProcessIdentity) => void;
   readonly ruleOf: (run: Run) => RestartRule;
   readonly restart: (run: Run, retriesAtMs: readonly number[]) => void;
   /** Hears once of each child that stops for good without an abend. */
@@ -63,8 +66,12 @@ export class Supervisor {
 
   look(): void {
     const { runs, journal, isAlive } = this.parts;
-    for (const { id, process } of runs.all()) {
-      if (isAlive(process)) continue;
+    for (const listed of runs.all()) {
+      const { id, process } = listed;
+      if (isAlive(process)) {
+        this.hurry(listed);
+        continue;
+      }
       // Read again: it may have written its last word since the list was made.
       const run = runs.get(id);
       if (run?.process.pid !== process.pid) continue;
@@ -79,6 +86,17 @@ export class Supervisor {
 
   outlookOf(run: Run): Outlook {
     return outlookOf(run, this.parts.ruleOf(run), this.parts.nowMs());
+  }
+
+  /** One that has ended gets no health checks, and is not restarted until it has gone. */
+  private hurry(run: Run): void {
+    const { journal, nowMs, kill } = this.parts;
+    const { id, process, endedAtMs = nowMs() } = run;
+    if (!isManaged(run) || !hasEnded(run) || Math.abs(nowMs() - endedAtMs) < EXIT_MS) return;
+    if (this.isNews(run, 'lingers')) {
+      journal.warn(EVENT.childTrouble, `Killing ${id}: it has ended, but its process stays.`);
+    }
+    kill(process);
   }
 
   private afterDeath(run: Run): void {
