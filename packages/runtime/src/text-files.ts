@@ -1,8 +1,8 @@
-import { existsSync, mkdirSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Fault, readTextAt } from '@trailgate/diagnostics';
 import { parseFileName, type FileName } from '@trailgate/layouts';
-import type { Node } from '@trailgate/nsk-emulator';
+import { flushed, makeFolder, type Node } from '@trailgate/nsk-emulator';
 
 export const ENCKEYS = parseFileName('$DATA01.GGS.ENCKEYS');
 
@@ -30,7 +30,8 @@ function textAt(path: string): string | undefined {
 export function writeTextFile(node: Node, name: FileName, text: string | Buffer): void {
   const path = node.textPath(name);
   const draft = `${path}.${process.pid}`;
-  mkdirSync(dirname(path), { recursive: true });
+  makeFolder(dirname(path));
   writeFileSync(draft, text, { flush: true });
   renameSync(draft, path);
+  flushed(dirname(path), 'r');
 }
