@@ -6,6 +6,8 @@ import { setTimeout } from 'node:timers/promises';
 export class Proxy {
   /** `sound`; `down`, which resets each caller; `stalled`; or `slow`. */
   state = 'sound';
+  /** How often it has held bytes back. */
+  hindrances = 0;
   #links = new Set();
   #servers = [];
   #garble;
@@ -71,6 +73,7 @@ export class Proxy {
   async #relay(from, to) {
     try {
       for await (const bytes of from) {
+        if (this.state !== 'sound') this.hindrances++;
         while (this.state === 'stalled') await setTimeout(10);
         if (this.state === 'slow') await setTimeout(50 + bytes.length / 500);
         if (!this.hasGarbled) bytes[Math.floor(this.#garble * bytes.length)] ^= 1;

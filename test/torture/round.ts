@@ -7,7 +7,8 @@ import { World } from './world.ts';
 
 /**
  * Each gives the faults that a world can have. A fault's `inject` gives false if it found nothing to
- * strike, or a function that ends it if it lasts. `excuse` matches the abends that it may cause.
+ * strike, or if it lasts a function that ends it, which may then give false too.
+ * `excuse` matches the abends that it may cause.
  * A round has `copies` of it: most of those that cost no start of a process.
  */
 const FAULTS = [...PROCESS_FAULTS, ...SURROUNDING_FAULTS, damagedBlocks];
@@ -114,12 +115,12 @@ async function strike(world, faults, dice) {
     for (const [index, fault] of faults.entries()) {
       await world.pass(dice.below(100));
       const outcome = await fault.inject(dice.for(index));
-      if (outcome !== false) struck.push(fault);
-      if (typeof outcome === 'function') endings.push(outcome);
+      if (typeof outcome === 'function') endings.push([fault, outcome]);
+      else if (outcome !== false) struck.push(fault);
     }
     if (endings.length > 0) await world.pass(dice.below(LONGEST_EPISODE_MS));
   } finally {
-    for (const end of endings) await end();
+    for (const [fault, end] of endings) if ((await end()) !== false) struck.push(fault);
   }
   return struck;
 }

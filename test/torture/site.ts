@@ -18,6 +18,7 @@ export class Site {
   commands = [];
   globals = [];
   proxy = new Proxy();
+  hoursAhead = 0;
   /** The node from inside the runner, while it is up. */
   node;
   /** What its processes are started under. */

@@ -26,7 +26,6 @@ t.test(
     const certain = {
       'crash-point': 5,
       'kill-at-start': 5,
-      'kill-node': 2,
       'late-writer': 2,
       'late-collector': 1,
       'flipped-bit': 1,

@@ -11,7 +11,7 @@ import { Proxy } from './proxy.ts';
 import { Site } from './site.ts';
 
 const LOOK_MS = 60;
-const ERROR_LEVEL = 50;
+export const ERROR_LEVEL = 50;
 
 /** A loopback network of its own, so that no other program has the same addresses. */
 const newNetwork = () => `127.${randomInt(1, 255)}.${randomInt(256)}`;

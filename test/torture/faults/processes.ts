@@ -69,14 +69,14 @@ const applicationKillings = (world) =>
   world.flows.map((flow) => ({
     kind: 'kill',
     title: `the application of ${flow.source.name}`,
-    inject: () => flow.application?.kill() !== false,
+    inject: () => flow.application !== undefined && flow.application.kill(),
   }));
 
 const nodeKillings = (world) =>
   world.sites.map((site) => ({
     kind: 'kill-node',
     title: `\\${site.name}`,
-    inject: () => site.processes().forEach(kill),
+    inject: () => site.processes().map(kill).length > 0,
   }));
 
 const databaseCrashes = ({ postgres }) =>
@@ -118,7 +118,7 @@ const freezes = (world) =>
       const script = 'kill -STOP $0 && sleep $1 && kill -CONT $0';
       const args = ['-c', script, run.process.pid, (100 + dice.below(1200)) / 1000];
       const woken = once(spawn('sh', args, { stdio: 'ignore' }), 'close');
-      return () => woken;
+      return async () => (await woken)[0] === 0;
     },
   }));
 
@@ -165,7 +165,8 @@ const lateWriters = (world) =>
         signal(old, 'SIGCONT');
         const isRefusal = ({ pid, msg }) => pid === old.pid && this.excuse.test(msg);
         await world.until(`the old ${id} is refused`, () => world.events.some(isRefusal));
-        await world.until(`the old ${id} ends`, () => !isAlive(old));
+        // Node can hang in its exit, and Manager no longer knows of this process.
+        kill(old);
       },
     }));
 

@@ -3,6 +3,7 @@ import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Breach } from '../copies.ts';
 import { Flow } from '../flow.ts';
+import { ERROR_LEVEL } from '../world.ts';
 
 const NAMED =
   /older copy|holds less than it did|rewound or replaced|purged or replaced|slot .* ahead/;
@@ -46,7 +47,10 @@ async function restoreTarget(world, site, dice) {
   for (const copy of copies) copy.commits = 0;
   for (const each of down) each.boot();
   await noticed(world, 'the older target');
-  const isLost = () => world.events.slice(seen).some(({ msg }) => /missing|slot/.test(msg));
+  const isLost = () =>
+    world.events
+      .slice(seen)
+      .some(({ level, msg }) => level === ERROR_LEVEL && /missing|slot/.test(msg));
   const hasAll = () => world.flows.every(({ delivered, model }) => delivered === model.commits);
   await world.until('the target has caught up, or cannot', () => hasAll() || isLost());
 }

@@ -6,13 +6,19 @@ const HOUR_MS = 3_600_000;
 const NO_ROOM = /no space left|file too large|ENOSPC|EFBIG|cannot use the database/i;
 
 function inState(proxy, state) {
+  if (proxy.state !== 'sound') return false;
+  const { hindrances } = proxy;
   proxy.state = state;
-  return () => (proxy.state = 'sound');
+  if (state === 'down') proxy.cut();
+  return () => {
+    proxy.state = 'sound';
+    return state === 'down' || proxy.hindrances > hindrances;
+  };
 }
 
 const LINK_FAULTS = {
   'link-cut': (proxy) => proxy.cut(),
-  'link-down': (proxy) => (proxy.cut(), inState(proxy, 'down')),
+  'link-down': (proxy) => inState(proxy, 'down'),
   'link-stalled': (proxy) => inState(proxy, 'stalled'),
   'link-slow': (proxy) => inState(proxy, 'slow'),
   'link-half-open': (proxy, dice) => proxy.halfOpen(dice.pick(['caller', 'callee'])),
@@ -94,8 +100,11 @@ const clockJumps = (world) =>
     kind: 'clock-jump',
     title: `on \\${site.name}`,
     copies: 12,
-    inject: (dice) =>
-      site.order('clock', String(dice.pick([-48, -1, -0.01, 0.01, 1, 48]) * HOUR_MS)),
+    inject(dice) {
+      const others = [-48, -1, -0.01, 0.01, 1, 48].filter((hours) => hours !== site.hoursAhead);
+      site.hoursAhead = dice.pick(others);
+      site.order('clock', String(site.hoursAhead * HOUR_MS));
+    },
   }));
 
 export const SURROUNDING_FAULTS = [
