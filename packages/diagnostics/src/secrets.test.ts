@@ -19,6 +19,9 @@ t.test('a command or parameter keeps all but its password', async (t) => {
     ['TARGETDB postgresql://me:', 'p@ss/w:rd', '@db:5432/bank'],
     ['TARGETDB postgresql://me@corp:', 'x'.repeat(1500), '@db/bank'],
     ['TARGETDB "postgresql://me:', 'two words', '@db/bank"'],
+    ['RMTHOST nats://', 'dG9r/ZW4+==', '@a:4222,b:4222'],
+    ['RMTHOST tls://', 'to,ken', '@a:4222'],
+    ['RMTHOST nats://', 'ops/ann:hunter2', '@a:4222'],
     ['SOURCEDB postgresql://db/bank?password=', 'hunter2', '&sslmode=require'],
   ]) {
     t.equal(withoutSecrets(before + password + after), `${before}********${after}`);

@@ -8,7 +8,7 @@ const IN_ADDRESSES = [
   new RegExp(String.raw`"\w+://[^\s:/@"]*:([^"\n]{1,${LONGEST_PASSWORD}})@`, 'dg'),
   new RegExp(String.raw`://[^\s:/]{0,256}:(\S{1,${LONGEST_PASSWORD}})@`, 'dg'),
   // To NATS, a user with no password is a token.
-  /\b(?:nats|tls):\/\/([^\s:/@,]+)@/dgi,
+  new RegExp(String.raw`\b(?:nats|tls)://(\S{1,${LONGEST_PASSWORD}})@`, 'dgi'),
   /[?&](?:ssl)?password=([^\s&"]+)/dgi,
 ];
 
