@@ -50,6 +50,15 @@ t.test('it goes on from the checkpoint there, and fences the old one', { skip },
   t.equal(await ids(), '1,2,3,4', 'added again, it takes the checkpoint back');
 
   await sf.ggsci('ALTER REPLICAT REP, EXTSEQNO 0, EXTRBA 0');
-  await sf.replicate();
-  t.equal(await ids(), '1,1,2,2,3,3,4,4', 'only ALTER outranks the checkpoint');
+  await t.rejects(sf.replicate(), /ALTER has given REPLICAT REP on \\SF a start, but .* on \\LA/);
+  for (const share of ['RANGE (2 OF 2)', 'FILTER (ID > 0 AND @RANGE (2, 2))']) {
+    await sf.ggsci('DELETE REPLICAT REP');
+    await sf.addReplicat('REP', parameters.replace(/;$/, `, ${share};`));
+    await t.rejects(sf.replicate(), /takes range 2 of 2, but .* is for all ranges/);
+  }
+  t.equal(await ids(), '1,2,3,4');
+
+  await la.ggsci('ALTER REPLICAT REP, EXTSEQNO 0, EXTRBA 0');
+  await la.replicate();
+  t.equal(await ids(), '1,1,2,2,3,3,4,4', 'only ALTER of its holder outranks the checkpoint');
 });

@@ -1,11 +1,11 @@
 // Replicat's own two tables in the target database, which commit with the rows that they speak of.
 import { advised, Fault } from '@trailgate/diagnostics';
 import type { NodeName } from '@trailgate/layouts';
-import { admit, checkEpoch, type Claim, type Tenure } from '@trailgate/nsk-emulator';
+import { admit, checkEpoch, type Tenure } from '@trailgate/nsk-emulator';
 import { OWN_SCHEMA, quoteText, SqlError, type Connection } from '@trailgate/postgres';
 import { streamOf, type Group } from '@trailgate/runtime';
 import type { Checkpoint } from '../target.ts';
-import { succeed, type SharedTenure } from './succession.ts';
+import { succeed, type Candidacy, type SharedTenure } from './succession.ts';
 
 const FORMAT = 1;
 const CHECKPOINTS = `${OWN_SCHEMA}.checkpoints`;
@@ -70,7 +70,7 @@ export class CheckpointRow {
   }
 
   /** Makes this session the group's one writer. A claim with an epoch goes on with a run's tenure. */
-  async claim(connection: Connection, claim: Claim): Promise<Held> {
+  async claim(connection: Connection, claim: Candidacy): Promise<Held> {
     if (claim.epoch === undefined) await this.create(connection);
     const what = this.describe(connection);
     const granted = (current: SharedTenure | undefined): SharedTenure =>

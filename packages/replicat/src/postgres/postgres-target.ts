@@ -11,6 +11,7 @@ import { PostgresWork } from './postgres-work.ts';
 import { endOfCommit } from './refusals.ts';
 import { openSession } from './session.ts';
 import { checkEntries } from './start-checks.ts';
+import { rangesOf, type Candidacy } from './succession.ts';
 import type { Table } from './table.ts';
 
 /** The tables of one PostgreSQL database. */
@@ -54,7 +55,8 @@ export class PostgresTarget implements Target {
   }
 
   async claim(claim: Claim): Promise<Checkpoint | undefined> {
-    const { tenure, commits, predecessor } = await this.join(claim);
+    const ranges = rangesOf(this.context.statements.filter((each) => each.name === 'MAP'));
+    const { tenure, commits, predecessor } = await this.join({ ...claim, ranges });
     [this.holder, this.commits] = [tenure.holder, commits];
     if (predecessor) this.context.journal.info(undefined, `Taking over from ${predecessor}.`);
     return tenure.checkpoint;
@@ -133,7 +135,7 @@ export class PostgresTarget implements Target {
     return this.join(this.holder);
   }
 
-  private async join(claim: Claim): Promise<Held & { connection: Connection }> {
+  private async join(claim: Candidacy): Promise<Held & { connection: Connection }> {
     const connection = (this.connection = await this.connect());
     try {
       return { ...(await this.row.claim(connection, claim)), connection };
