@@ -1,7 +1,7 @@
 import type { Claim, TrailAppend, TrailState } from '@trailgate/nsk-emulator';
 import { compareSourcePositions } from '@trailgate/trail-format';
 import type { Appender, Part } from './appender.ts';
-import { Chain, extentOf, messageAt } from './chain.ts';
+import { Chain, extentOf, messageAt, seek } from './chain.ts';
 import { Claims, trailStateOf, type StreamTrail, type Tenancy } from './claims.ts';
 import { refused } from './connection.ts';
 import type { Message, State } from './message.ts';
@@ -75,7 +75,7 @@ export class EventWriter {
       return appender.fail(refused(problem, "Raise the servers' max_payload."));
     }
     await appender.append(parts, state);
-    if (end.seqno > sent.end.seqno && !ahead) await this.purgeBehindConsumers();
+    if (end.seqno > sent.end.seqno && !ahead) await this.purgeBehindConsumers(sent.end.seqno);
   }
 
   close(): void {
@@ -88,16 +88,20 @@ export class EventWriter {
     return this.published.splice(0, at + 1).length > 0;
   }
 
-  /** Here the readers' checkpoints are those of the stream's consumers, if a durable one exists. */
-  private async purgeBehindConsumers(): Promise<void> {
-    const { stream, anchor } = this.appender;
+  /**
+   * Here the readers' checkpoints are those of the stream's consumers, if a durable one exists. The
+   * file that has just ended stays, since a consumer on a replica that lags shows nothing pending.
+   */
+  private async purgeBehindConsumers(endedSeqno: number): Promise<void> {
+    const { stream } = this.appender;
     const consumers = await stream.consumers();
     if (!consumers.some(({ config }) => config.durable_name)) return;
     const floors = consumers
       .filter((each) => each.num_pending + each.num_ack_pending > 0)
       .map((each) => each.ack_floor.stream_seq);
-    const passed = Math.min(anchor.seq, ...floors);
-    const { first } = await extentOf(stream);
+    const extent = await extentOf(stream);
+    const { first } = extent;
+    const passed = Math.min(await seek(stream, extent, { seqno: endedSeqno, rba: 0 }), ...floors);
     if (passed <= first) return;
     // The stream must go on starting with the end of an append.
     const { seq } = (await messageAt(stream, passed)).anchor;

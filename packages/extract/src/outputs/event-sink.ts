@@ -93,15 +93,19 @@ export class EventSink implements Sink {
 
   private put(transaction: TransactionHeader, subject: Subject, line: Output): void {
     const payload = Buffer.from(line.toString().trimEnd());
-    const change = identityOf(transaction, subject);
+    const change = identityOf(transaction, subject, this.isLoad);
     this.events.push({ table: subject.definition.name, payload, change });
     if (this.end.rba >= this.options.fileSizeBytes) this.rollOver();
     this.end = { seqno: this.end.seqno, rba: this.end.rba + payload.length };
   }
 }
 
-function identityOf({ commit, committedAtUs }: TransactionHeader, subject: Subject): string {
-  const { logged, definition } = subject;
+/** Only the time tells one snapshot from the next. That of a file's record moves as the file grows. */
+function identityOf(
+  { commit, committedAtUs }: TransactionHeader,
+  { logged, definition }: Subject,
+  isLoad: boolean,
+): string {
   const places = [commit.seqno, commit.rba, logged.seqno, logged.rba];
-  return [committedAtUs, ...places, crc32(definition.name)].join('-');
+  return [isLoad ? committedAtUs : 0, ...places, crc32(definition.name)].join('-');
 }
