@@ -3,7 +3,7 @@ import { headers } from '@nats-io/transport-node';
 import { streamTrailWriter } from '@trailgate/streams';
 import t from 'tap';
 import { openMessage, sealMessage } from '../../packages/streams/src/message.ts';
-import { NEEDS_NATS } from '../support/nats.ts';
+import { NatsServer, NEEDS_NATS } from '../support/nats.ts';
 import { TRAIL } from '../support/nodes.ts';
 import { until } from '../support/programs.ts';
 import { open, SOURCE } from '../support/rig.ts';
@@ -105,6 +105,14 @@ const BREAKS = {
     const { link: last } = await link(seq);
     await publish({ ...last, previous: 'other', anchor: { ...last.anchor, seq } }, Buffer.alloc(0));
   },
+  // As if the stream had been restored, and had grown past its reader under an earlier epoch.
+  async 'does not follow message \\d'({ link, publish, lastSeq }) {
+    const { link: last } = await link(await lastSeq());
+    for (const previous of ['other', 'another']) {
+      const anchor = { ...last.anchor, seq: await lastSeq() };
+      await publish({ ...last, epoch: last.epoch - 1, previous, anchor }, Buffer.alloc(0));
+    }
+  },
 };
 
 for (const [news, spoil] of Object.entries(BREAKS)) {
@@ -168,6 +176,21 @@ t.test(
     await manager.streams.purge(STREAM);
     await t.rejects((await rig.start('replicat')).ended, { code: 'log-gap' });
     await t.rejects(rig.start('extract'), /was purged, and no longer says where it ends/);
+  },
+);
+
+t.test(
+  'a position that leaves no room for blocks is not stored without them',
+  NEEDS_NATS,
+  async (t) => {
+    const { address: url } = await NatsServer.start(t, 'max_payload: 2048');
+    const claim = { nodeId: 'ny', name: 'EXTRACT EXT', incarnation: 1 };
+    const writer = await streamTrailWriter({ url, trail: TRAIL })(claim);
+    t.teardown(() => writer.close());
+    const { end } = writer.state;
+    const position = { through: end, restart: end, file: 'x'.repeat(600) };
+    const blocks = [{ seqno: 0, rba: 0, bytes: Buffer.alloc(100), checksum: 1 }];
+    await t.rejects(writer.append(end, { blocks, position, inTransaction: false }), /max_payload/);
   },
 );
 

@@ -73,13 +73,12 @@ export class Chain {
   private admits(message: Message): boolean {
     const { head } = this;
     const { seq, hash, epoch, previous, anchor } = message;
-    if (head && epoch < head.epoch) return false;
-    if (!head || previous === head.hash) {
+    if (!head || (previous === head.hash && epoch >= head.epoch)) {
       this.head = { seq, hash, epoch };
       return true;
     }
-    // One that lost a race was sent before its writer could know what it would follow.
-    if (anchor.seq <= head.seq && anchor.seq < seq - 1) return false;
+    // One that was fenced, or lost a race, was sent before its writer could know what it would follow.
+    if (anchor.seq <= head.seq && (epoch < head.epoch || anchor.seq < seq - 1)) return false;
     throw brokenChain(this.stream.name, seq, `does not follow message ${head.seq}`);
   }
 }

@@ -4,6 +4,7 @@ import type { OpenTrailWriter, TrailWriter } from '@trailgate/runtime';
 import { compareAddresses, positionIn, type LogPosition } from '@trailgate/trail-format';
 import type { Appender, Part } from './appender.ts';
 import { Claims, trailStateOf, type StreamTrail, type Tenancy } from './claims.ts';
+import { refused } from './connection.ts';
 import { Holds } from './holds.ts';
 import type { State } from './message.ts';
 
@@ -41,7 +42,12 @@ class BlockWriter implements TrailWriter {
     const end = last ? positionIn(last) : after;
     const sizeBytes = sent.sizeBytes + bytes.length;
     this.sent = { ...sent, checkpoint, inTransaction, end, sizeBytes };
-    await appender.append(this.partsOf(bytes), this.sent);
+    const room = Math.min(PART_BYTES, appender.roomFor(this.sent));
+    if (room <= 0) {
+      const problem = `a message of ${appender.names.stream} has no room beside the source's position`;
+      return appender.fail(refused(problem, 'Raise max_payload, or the limit of the stream.'));
+    }
+    await appender.append(this.partsOf(bytes, room), this.sent);
     if (!append.purges) return;
     await new Holds(appender.stream.connection, appender.names).purgeBefore(end.seqno);
   }
@@ -50,8 +56,7 @@ class BlockWriter implements TrailWriter {
     this.appender.stream.connection.close();
   }
 
-  private partsOf(bytes: Buffer): Part[] {
-    const room = Math.min(PART_BYTES, this.appender.roomFor(this.sent));
+  private partsOf(bytes: Buffer, room: number): Part[] {
     return Array.from({ length: Math.ceil(bytes.length / room) }, (_, index) => ({
       subject: this.appender.names.log,
       payload: bytes.subarray(index * room, (index + 1) * room),
