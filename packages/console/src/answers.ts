@@ -76,6 +76,8 @@ export interface DaemonState {
 export interface TrailBox extends Placed {
   readonly kind: 'trail';
   readonly name: string;
+  /** It is on NATS JetStream. */
+  readonly isStream?: boolean;
   /** The node that can show its records, and the name to ask that for. */
   readonly shownBy?: { readonly node: string; readonly trail: string };
   readonly extent?: TrailExtent | undefined;

@@ -41,7 +41,7 @@ function Heading(props: {
       <Icon name={props.icon} />
       {capitalized(props.kind)}{' '}
       <span class="place" title={props.place}>
-        {props.place}
+        {props.place.replace(/^\w+:\/\//, '')}
       </span>
     </span>
   );
@@ -66,8 +66,9 @@ function daemonIn(network: Network, box: DaemonBox): JSX.Element {
   );
 }
 
-function trailIn({ name, place, extent, shownBy }: TrailBox): JSX.Element {
+function trailIn({ name, place, extent, shownBy, isStream }: TrailBox): JSX.Element {
   const files = extent ? extent.lastSeqno - extent.firstSeqno + 1 : 0;
+  const unmeasured = isStream ? 'on NATS JetStream' : shownBy ? 'size unknown' : 'elsewhere';
   return (
     <>
       <Heading icon="trail" kind="trail" place={place} />{' '}
@@ -83,7 +84,7 @@ function trailIn({ name, place, extent, shownBy }: TrailBox): JSX.Element {
             <span>{formatBytes(extent.sizeBytes)}</span>
           </>
         ) : (
-          <span>{extent ? 'empty' : shownBy ? 'size unknown' : 'elsewhere'}</span>
+          <span>{extent ? 'empty' : unmeasured}</span>
         )}
       </span>
     </>

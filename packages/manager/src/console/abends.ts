@@ -1,6 +1,6 @@
 import type { Abend } from '@trailgate/console';
 import type { Node } from '@trailgate/nsk-emulator';
-import { managerTerms, Runs, trailOf, type Run } from '@trailgate/runtime';
+import { managerTerms, Runs, type Run } from '@trailgate/runtime';
 import { restartRuleOf } from '../restart-rules.ts';
 import { settingsOf } from '../settings.ts';
 import { isManaged, outlookOf } from '../supervisor.ts';
@@ -19,7 +19,7 @@ export function abendOf(node: Node, daemon: Daemon, viewer: Viewer): Abend | nul
   if (status !== 'ABENDED' || !run) return null;
   const remedy = run.remedy && reason.endsWith(run.remedy) ? run.remedy : undefined;
   const report = viewer.may('VIEW', 'REPORT') ? reportPage(node, daemon).text : '';
-  const [, seqno, rba] = (daemon.group && trailOf(daemon.group) && TRAIL_PLACE.exec(reason)) || [];
+  const [, seqno, rba] = (daemon.group?.source.kind === 'trail' && TRAIL_PLACE.exec(reason)) || [];
   return {
     reason: reason.slice(0, reason.length - (remedy?.length ?? 0)).trimEnd(),
     remedy,

@@ -2,18 +2,20 @@
 import type { Arrow, Box, DaemonBox, EndBox, Flow, TrailBox } from '@trailgate/console';
 import { nodeOf, withoutNode, type TrailName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
-import type { StatementOf } from '@trailgate/params';
+import type { Statement, StatementOf, StreamUrl } from '@trailgate/params';
 import {
   DEFAULT_COLLECTOR_PORT,
   formatAddress,
   hostsOf,
   oracleTrailOf,
+  streamOf,
   TrailReaders,
   trailOf,
   type Group,
 } from '@trailgate/runtime';
 import { statementsOf, type Daemon } from './daemons.ts';
 import { extentOf } from './sizes.ts';
+import { idOfStream, placeOfStream } from './streams.ts';
 
 /** How a trail names its writer, and its readers on other nodes. */
 const CLAIMANT = /^(\w+) (\S+) on (\\\w+)$/;
@@ -76,27 +78,48 @@ function endsOf(node: Node, daemon: Daemon): Ends {
 
 function ofExtract(node: Node, daemon: Daemon, group: Group): Ends {
   const statements = statementsOf(node, daemon, 'extract');
-  const outputs: Box[] = [];
-  const placeOfTrail = new Map<string, string>();
-  let host = 'another node';
-  for (const statement of statements) {
-    const file = (place: string, name: string): number =>
-      outputs.push(endBox('target', place, 'Output file', [name]));
-    if (statement.name === 'RMTHOST') host = placeOf(node, statement);
-    else if (statement.name === 'RMTTRAIL') placeOfTrail.set(statement.trail, host);
-    else if (statement.name === 'EXTFILE') file(node.name, statement.file);
-    else if (statement.name === 'RMTFILE') file(host, statement.file);
-    else if (statement.name === 'RMTBATCH') file(host, statement.destination);
-    else if (statement.name === 'RMTTASK') {
-      outputs.push(daemonBox(host, { program: 'REPLICAT', name: statement.options.GROUP.value }));
+  const trails = group.trails.map(({ kind, name }) => {
+    const at = statements.findIndex((each) => each.name === 'RMTTRAIL' && each.trail === name);
+    return kind === 'RMTTRAIL' ? remoteTrailAt(node, name, statements, at) : trailBox(node, name);
+  });
+  const others = statements.flatMap((statement, at): Box | Box[] => {
+    const host = (): string => placeOf(node, hostAt(statements, at));
+    switch (statement.name) {
+      case 'EXTFILE':
+        return endBox('target', node.name, 'Output file', [statement.file]);
+      case 'RMTFILE':
+        return endBox('target', host(), 'Output file', [statement.file]);
+      case 'RMTBATCH':
+        return endBox('target', host(), 'Output file', [statement.destination]);
+      case 'RMTTASK':
+        return daemonBox(host(), { program: 'REPLICAT', name: statement.options.GROUP.value });
+      default:
+        return [];
     }
-  }
-  const trails = group.trails.map(({ kind, name }) =>
-    trailBox(node, name, kind === 'RMTTRAIL' ? (placeOfTrail.get(name) ?? host) : undefined),
-  );
+  });
   const files = statements.flatMap((each) => (each.name === 'FILE' ? [each.source] : []));
   const database = statements.findLast((each) => each.name === 'SOURCEDB');
-  return { inputs: inputsOf(node, group, files, database?.url), outputs: [...trails, ...outputs] };
+  return { inputs: inputsOf(node, group, files, database?.url), outputs: [...trails, ...others] };
+}
+
+function hostAt(statements: readonly Statement[], at: number): StatementOf<'RMTHOST'> | undefined {
+  return statements.slice(0, at).findLast((each) => each.name === 'RMTHOST');
+}
+
+function remoteTrailAt(
+  node: Node,
+  name: TrailName,
+  statements: readonly Statement[],
+  at: number,
+): Box {
+  const remote = hostAt(statements, at);
+  const place = placeOf(node, remote);
+  if (typeof remote?.host !== 'object') return trailBox(node, name, place);
+  const firstEntry = statements.findIndex((each, index) => index > at && each.name === 'FILE');
+  const isJson = statements.slice(0, firstEntry).some((each) => each.name === 'FORMATJSON');
+  return isJson
+    ? endBox('target', place, 'JSON on NATS', [name])
+    : streamBox(node, remote.host, name);
 }
 
 function ofReplicat(node: Node, daemon: Daemon, group: Group): Ends {
@@ -115,8 +138,9 @@ function ofReplicat(node: Node, daemon: Daemon, group: Group): Ends {
 function inputsOf(node: Node, group: Group, files: readonly string[], url?: string): Box[] {
   const { source } = group;
   const here = (title: string, names = files): Box[] => [endBox('source', node.name, title, names)];
-  const [trail, oracleTrail] = [trailOf(group), oracleTrailOf(group)];
+  const [trail, stream, oracleTrail] = [trailOf(group), streamOf(group), oracleTrailOf(group)];
   if (trail) return [trailBox(node, trail)];
+  if (stream) return [streamBox(node, stream.url, stream.trail)];
   if (oracleTrail) return here('GoldenGate trail', [oracleTrail]);
   const database = source.kind === 'postgres' ? source.database : url;
   if (database) return [endBox('source', databaseIn(database), 'PostgreSQL', files)];
@@ -137,6 +161,12 @@ function trailBox(
   return { ...box, shownBy: { node: place, trail: name }, extent: extentOf(node.trail(trail).log) };
 }
 
+function streamBox(node: Node, url: StreamUrl, name: TrailName): TrailBox {
+  const id = idOfStream(url, name);
+  const shownBy = { node: node.name, trail: id };
+  return { kind: 'trail', id, place: placeOfStream(url), name, isStream: true, shownBy };
+}
+
 function endBox(
   kind: EndBox['kind'],
   place: string,
@@ -147,7 +177,10 @@ function endBox(
 }
 
 /** The name that GLOBALS has for the node, or else its address. */
-function placeOf(node: Node, { host, options }: StatementOf<'RMTHOST'>): string {
+function placeOf(node: Node, remote: StatementOf<'RMTHOST'> | undefined): string {
+  if (!remote) return 'another node';
+  const { host, options } = remote;
+  if (typeof host !== 'string') return placeOfStream(host);
   const port = (options.MGRPORT ?? options.PORT)?.value ?? DEFAULT_COLLECTOR_PORT;
   const known = hostsOf(node).find(
     ({ manager }) => manager?.host === host && manager.port === port,

@@ -8,12 +8,14 @@ import {
   lagSecondsOf,
   Loggers,
   Runs,
+  streamOf,
   type Group,
   type Link,
   type Reply,
   type Run,
   type RunId,
 } from '@trailgate/runtime';
+import { Visit } from '@trailgate/streams';
 import { compareAddresses } from '@trailgate/trail-format';
 import type { Daemon } from './daemons.ts';
 
@@ -53,6 +55,8 @@ interface Hearing {
 export class Gauge {
   readonly samples: Sample[] = [];
   private hearing: Hearing | undefined;
+  /** What NATS last said of a group that reads a stream, and when it may next be asked. */
+  private onStream: { lagSeconds?: number; dueAtMs: number } = { dueAtMs: 0 };
 
   constructor(
     private readonly node: Node,
@@ -72,13 +76,28 @@ export class Gauge {
   /** The age of the oldest change that it has yet to deliver. */
   lagSeconds({ group, log }: Daemon): number | null {
     if (log) return new Loggers(this.node).lagMsOf(log.trail, Date.now()) / 1000;
-    const known = group ? lagSecondsOf(this.node, group) : null;
+    const known = this.onStream.lagSeconds ?? (group ? lagSecondsOf(this.node, group) : null);
     const { standing } = this;
     if (known !== null || !standing) return known;
     return Math.floor(Math.max(0, standing.atMs - (standing.behindSinceMs ?? Infinity)) / 1000);
   }
 
   async ask(group: Group): Promise<void> {
+    await Promise.all([this.askProcess(group), this.askStream(group)]);
+  }
+
+  private async askStream(group: Group): Promise<void> {
+    const stream = streamOf(group);
+    if (!stream) this.onStream = { dueAtMs: 0 };
+    if (!stream || Date.now() < this.onStream.dueAtMs) return;
+    this.onStream.dueAtMs = Infinity;
+    const { through } = new Groups(this.node).progressOf(group).position;
+    // With NATS out of reach, the group's own word is all that there is.
+    const lag = await Visit.pay(stream, (visit) => visit.lagAfter(through)).catch(() => undefined);
+    this.onStream = { lagSeconds: lag?.lagSeconds, dueAtMs: Date.now() + OUTSIDE_SOURCE_MS };
+  }
+
+  private async askProcess(group: Group): Promise<void> {
     const run = this.running;
     if (run?.process.pid !== this.hearing?.pid) this.close();
     if (!run) return;

@@ -2,9 +2,12 @@
 import { execFile } from 'node:child_process';
 import type { CallOf, TrailPage, TrailRecord } from '@trailgate/console';
 import { Fault } from '@trailgate/diagnostics';
-import { trailFileName } from '@trailgate/layouts';
+import { trailFileName, type TrailName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
+import type { StreamUrl } from '@trailgate/params';
 import { programPath } from '@trailgate/runtime';
+import { formatStreamUrl, Visit } from '@trailgate/streams';
+import { environmentFor, streamWithId } from './streams.ts';
 
 const RECORDS_A_PAGE = 25;
 const MOST_READERS = 4;
@@ -18,21 +21,23 @@ interface Outcome {
   readonly data: unknown;
 }
 
+interface Found {
+  readonly trail: TrailName;
+  readonly firstSeqno: number;
+  readonly lastSeqno: number;
+  readonly stream?: StreamUrl;
+}
+
 export class TrailPages {
   private readers = 0;
 
   constructor(private readonly node: Node) {}
 
   async read(call: CallOf<'records'>): Promise<TrailPage> {
-    const { node } = this;
-    // Only a name that the node itself gives reaches Logdump, which opens files of the host too.
-    const trail = node.trailNames().find((name) => name === call.trail);
-    if (!trail) throw new Fault('no-trail', `nothing has been written to ${call.trail}`);
-    const { log } = node.trail(trail);
-    const [firstSeqno, lastSeqno] = [log.firstSeqno(), log.end().seqno];
+    const { trail, firstSeqno, lastSeqno, stream } = await this.find(call.trail);
     const { seqno = lastSeqno, rba, direction, text } = call;
     const file = trailFileName(trail, seqno);
-    const outcomes = await this.logdump(file, [
+    const outcomes = await this.logdump(file, stream, [
       'FILTER EXCLUDE RECTYPE HEADER; RECTYPE METADATA',
       ...(text ? [`FILTER INCLUDE STRING ${quoted(text)}`] : []),
       `POSITION ${rba ?? 'EOF'} ${direction === 'older' ? 'REVERSE' : 'FORWARD'}`,
@@ -59,17 +64,42 @@ export class TrailPages {
     };
   }
 
-  private logdump(file: string, commands: readonly string[]): Promise<Outcome[]> {
+  /** Only a name that the node itself gives reaches Logdump, which opens files of the host too. */
+  private async find(name: string): Promise<Found> {
+    const { node } = this;
+    const trail = node.trailNames().find((each) => each === name);
+    if (trail) {
+      const { log } = node.trail(trail);
+      return { trail, firstSeqno: log.firstSeqno(), lastSeqno: log.end().seqno };
+    }
+    const located = streamWithId(node, name);
+    const files = located && (await Visit.pay(located, (visit) => visit.files()));
+    if (!located || !files) throw new Fault('no-trail', `nothing has been written to ${name}`);
+    return {
+      trail: located.trail,
+      firstSeqno: files.first,
+      lastSeqno: files.last,
+      stream: located.url,
+    };
+  }
+
+  private logdump(
+    file: string,
+    stream: StreamUrl | undefined,
+    commands: readonly string[],
+  ): Promise<Outcome[]> {
     if (this.readers >= MOST_READERS) {
       throw new Fault('busy', `${MOST_READERS} pages of trails are being read`, {
         remedy: 'Try again shortly.',
       });
     }
     const args = [programPath('logdump'), '--home', this.node.home, '--json', file];
+    if (stream) args.push(`--stream=${formatStreamUrl(stream)}`);
+    const options = { ...LIMITS, env: stream && environmentFor(stream) };
     this.readers++;
     return new Promise((resolve, reject) => {
       const asked = commands.flatMap((command) => ['-c', command]);
-      execFile(process.execPath, [...args, ...asked], LIMITS, (error, output, complaint) => {
+      execFile(process.execPath, [...args, ...asked], options, (error, output, complaint) => {
         this.readers--;
         const lines = output.split('\n').filter(Boolean);
         const isWhole = lines.length > 0 && (!error || error.code === 1);
