@@ -6,6 +6,7 @@ import { kill } from '@trailgate/nsk-emulator';
 import t from 'tap';
 import { urlIn, Visitor } from '../support/console.ts';
 import { TestNode } from '../support/nodes.ts';
+import { runAsPrinted } from '../support/pages.ts';
 import { freePort, run, succeed, until } from '../support/programs.ts';
 
 const ny = await TestNode.create(t, 'NY', { ddl: '' });
@@ -141,3 +142,7 @@ t.test('ADDRESS moves it off the address of Manager, and it ends with Manager', 
   await ny.ggsci('STOP MANAGER !');
   t.notOk(await isServed(moved));
 });
+
+t.test('the page on the console runs as printed', (t) =>
+  runAsPrinted(t, 'docs/console.md', ['ny']),
+);
