@@ -151,7 +151,7 @@ t.test('a damaged block is reported with its place, after what is sound', async 
   const { blocks } = node.store('trails');
   const { key, value } = [...blocks.getRange()].at(-2);
   value[value.length - 20] ^= 1;
-  blocks.putSync(key, value);
+  node.store('trails').write(() => blocks.putSync(key, value));
   const place = `RT000000 RBA ${key.readUInt32BE(key.length - 4)}: the block fails its checksum`;
   t.match((await readAll(storage)).letters, ['a', place]);
 });
