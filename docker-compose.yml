@@ -1,5 +1,5 @@
 # A bank's files on \NY, replicated to \LA, and with --profile postgres to PostgreSQL too.
-# See docs/deployment.md.
+# See docs/deployment.md. --profile nats adds a JetStream cluster: see docs/scaling.md.
 name: trailgate
 
 x-image: &image
@@ -24,6 +24,15 @@ x-node-environment: &node-environment
   SECRET_FILE: /run/trailgate/secret
   LISTEN: 0.0.0.0
   PORT: '7809'
+
+x-nats: &nats
+  profiles: [nats]
+  image: nats:2.12-alpine
+  restart: unless-stopped
+  healthcheck:
+    test: [CMD, wget, --quiet, --spider, 'http://127.0.0.1:8222/healthz']
+    interval: 5s
+    start_period: 60s
 
 services:
   prepare:
@@ -111,7 +120,37 @@ services:
       source: { condition: service_healthy }
       postgres: { condition: service_healthy }
 
+  nats1:
+    <<: *nats
+    command: >-
+      --name nats1 --jetstream --store_dir /data --http_port 8222
+      --cluster_name trailgate --cluster nats://0.0.0.0:6222
+      --routes nats://nats1:6222,nats://nats2:6222,nats://nats3:6222
+    volumes: ['nats1:/data']
+    ports: ['127.0.0.1:4222:4222']
+
+  nats2:
+    <<: *nats
+    command: >-
+      --name nats2 --jetstream --store_dir /data --http_port 8222
+      --cluster_name trailgate --cluster nats://0.0.0.0:6222
+      --routes nats://nats1:6222,nats://nats2:6222,nats://nats3:6222
+    volumes: ['nats2:/data']
+    ports: ['127.0.0.1:4223:4222']
+
+  nats3:
+    <<: *nats
+    command: >-
+      --name nats3 --jetstream --store_dir /data --http_port 8222
+      --cluster_name trailgate --cluster nats://0.0.0.0:6222
+      --routes nats://nats1:6222,nats://nats2:6222,nats://nats3:6222
+    volumes: ['nats3:/data']
+    ports: ['127.0.0.1:4224:4222']
+
 volumes:
+  nats1:
+  nats2:
+  nats3:
   secret:
   source:
   target:

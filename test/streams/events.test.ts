@@ -13,7 +13,7 @@ const accounts = (from, count) => Array.from({ length: count }, (_, at) => open(
 
 /** What a durable consumer of the subject has yet to see. It acknowledges all. */
 async function consume({ manager, js }, durable_name, filter_subject) {
-  const config = { durable_name, filter_subject, ack_policy: 'all' };
+  const config = { durable_name, filter_subject, ack_policy: 'all', max_ack_pending: -1 };
   const { num_pending } = await manager.consumers.add(STREAM, config);
   const consumer = await js.consumers.get(STREAM, durable_name);
   const events = [];
@@ -84,7 +84,12 @@ t.test('events stay until each consumer has acknowledged them', NEEDS_NATS, asyn
   };
   await rollOver(open(1));
   t.equal(await first(), 1, 'with no consumer, all stays');
-  const config = { durable_name: 'slow', filter_subject: ACCOUNTS, ack_policy: 'all' };
+  const config = {
+    durable_name: 'slow',
+    filter_subject: ACCOUNTS,
+    ack_policy: 'all',
+    max_ack_pending: -1,
+  };
   await client.manager.consumers.add(STREAM, config);
   await consume(client, 'quick', ACCOUNTS);
   await rollOver(open(2));

@@ -1,20 +1,31 @@
 // Throw-away NATS servers, each on loopback ports and in a folder of its own.
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, rmSync, writeFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import { jetstream, jetstreamManager } from '@nats-io/jetstream';
 import { connect } from '@nats-io/transport-node';
 import { parseStreamUrl } from '@trailgate/params';
+import { findNatsServer } from '../../packages/cli/src/bench/nats-server.ts';
 import { extentOf, tailOf } from '../../packages/streams/src/chain.ts';
 import { Connection } from '../../packages/streams/src/connection.ts';
 import { namesOf } from '../../packages/streams/src/names.ts';
 import { Stream } from '../../packages/streams/src/stream.ts';
 import { freePort, scratchFolder, until } from './programs.ts';
 
-const program = [...process.env.PATH.split(delimiter), '/usr/sbin']
-  .map((folder) => join(folder, 'nats-server'))
-  .find(existsSync);
+const UNPACKED = resolve('node_modules/.cache/nats-server');
+
+/** Where there is apt, it takes the program out of the distribution's package, which needs no root. */
+function unpack() {
+  mkdirSync(dirname(UNPACKED), { recursive: true });
+  const folder = mkdtempSync(`${UNPACKED}-`);
+  const script = `apt-get download nats-server && dpkg -x *.deb . && mv usr/*bin/nats-server "$0"`;
+  spawnSync('sh', ['-c', script, UNPACKED], { cwd: folder, timeout: 120_000 });
+  rmSync(folder, { recursive: true });
+  return [UNPACKED].find(existsSync);
+}
+
+const program = findNatsServer() ?? [UNPACKED].find(existsSync) ?? unpack();
 const ABSENT = 'nats-server is not installed: put it on the PATH';
 
 /** Tap's options for a test that needs a server. In CI, to have none is a failure. */

@@ -3,12 +3,14 @@ import { figure, type BenchCase } from './figures.ts';
 import { writeRates } from './logging.ts';
 import { PEER_CASES } from './peer-cases.ts';
 import { SCALING_CASES } from './scaling-cases.ts';
+import { STREAM_CASES } from './stream-cases.ts';
 import { transferCosts } from './transfer.ts';
 import { generateWorkload } from './workload.ts';
 
 export const CASES = {
   ...PEER_CASES,
   ...SCALING_CASES,
+  ...STREAM_CASES,
 
   async logging(round) {
     const ratesOf = (count: number, writesAFlush: number): ReturnType<typeof writeRates> =>
