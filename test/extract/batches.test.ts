@@ -291,7 +291,10 @@ t.test('a replaced writer is fenced, and its open transaction can be taken back'
   await t.rejects(reconnected.append([write('late')], append), /has taken over/);
   t.match(successor.state, { inTransaction: true, position: undefined });
   await successor.append([{ kind: 'abandon' }, write('next')], append);
-  t.equal(remote.read('OUT.F'), 'wholenext');
+  await successor.append([write('more')], append);
+  const late = reconnected.append([write('late')], append);
+  await t.rejects(late, /has taken over/, 'it does not blame the file for having grown');
+  t.equal(remote.read('OUT.F'), 'wholenextmore');
 });
 
 t.test('a Collector that is killed before its checkpoint loses and doubles nothing', async (t) => {

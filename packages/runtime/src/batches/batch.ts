@@ -121,9 +121,12 @@ export class Batch {
       return entry;
     }
     // A closed file is its consumer's to take.
-    if (!isIdle && phase !== 'closed') throw notOurs(file.path);
+    this.fenced(() => {
+      // Only once it is sure that no later writer has made the change.
+      if (!isIdle && phase !== 'closed') throw notOurs(file.path);
+      file.release();
+    });
     this.deliveries = this.deliveries.filter((each) => each !== entry);
-    this.fenced(() => file.release());
     return this.begin(target, nowMs, false);
   }
 
