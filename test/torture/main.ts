@@ -114,7 +114,7 @@ async function soaks() {
   say('Memory and disk use are level.');
 }
 
-/** Ordinary rounds, which know nothing of what has been taken out. */
+/** Ordinary rounds, with the ordinary checks. */
 async function teeth() {
   for (const mutant of MUTANTS) {
     const tally = new Tally();
@@ -125,6 +125,7 @@ async function teeth() {
       programs: built(mutant),
       keepsFailures: false,
       isShort: true,
+      wants: ({ kind }) => kind === mutant.kind,
       tally,
       log,
     };

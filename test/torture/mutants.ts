@@ -11,23 +11,11 @@ import {
 } from 'node:fs';
 import { join, resolve } from 'node:path';
 
-/** `verdict` is what the runner must say of it, so that a build which is merely broken does not count. */
+/**
+ * `kind` is the kind of fault to deal it. `verdict` is what the runner must then say, so that a build
+ * which is merely broken does not count.
+ */
 export const MUTANTS = [
-  {
-    name: 'Replicat stores its position apart from the data',
-    file: 'packages/replicat/src/emulator/emulator-target.ts',
-    from: 'advance(done.checkpoint);',
-    to: 'setTimeout(() => files.step(() => advance(done.checkpoint)), 0);',
-    verdict: /now holds|REPLICAT .*error 1[01]\b/,
-  },
-  {
-    name: 'a trail stores its position apart from the blocks',
-    file: 'packages/nsk-emulator/src/trails/trail-storage.ts',
-    from: 'this.trails.put(this.name, { ...stored, ...changes });',
-    to: `this.trails.put(this.name, { ...stored, ...changes, checkpoint: stored?.checkpoint });
-      queueMicrotask(() => this.store.write(() => this.trails.put(this.name, { ...stored, ...changes })));`,
-    verdict: /now holds|REPLICAT .*(error 1[01]\b|RBA)/,
-  },
   {
     name: 'Collector acknowledges before it commits',
     file: 'packages/collector/src/trail-receiver.ts',
@@ -40,28 +28,24 @@ export const MUTANTS = [
           process.exit(1);
         }
       }, 50);`,
+    kind: 'crash-point',
     verdict: /holds less than it did/,
-  },
-  {
-    name: 'an application is told of its commit before that is made',
-    file: 'packages/utilities/src/nsk/application.ts',
-    from: "if (this.act(step, each) === 'committed') commits++;",
-    to: "if (this.act(step, each) === 'committed') this.options.onCommit?.(++this.commits);",
-    verdict: /now holds only/,
   },
   {
     name: 'no store checks the epoch',
     file: 'packages/nsk-emulator/src/storage/fencing.ts',
     from: 'if (current?.holder.epoch === epoch) return current;',
     to: 'if (current) return current;',
+    kind: 'late-writer',
     verdict: /is refused|now holds|REPLICAT .*error 1[01]\b/,
   },
   {
-    name: 'no reader checks a checksum',
-    file: 'packages/trail-format/src/block.ts',
-    from: 'crc32(bytes.subarray(AT.size)) !== checksum',
-    to: 'false',
-    verdict: /now holds|abends|REPLICAT /,
+    name: 'Replicat stores its position apart from the data',
+    file: 'packages/replicat/src/emulator/emulator-target.ts',
+    from: 'advance(done.checkpoint);',
+    to: 'setTimeout(() => files.step(() => advance(done.checkpoint)), 0);',
+    kind: 'crash-point',
+    verdict: /now holds|REPLICAT .*error 1[01]\b/,
   },
   {
     name: 'no commit is flushed',
@@ -69,7 +53,33 @@ export const MUTANTS = [
     from: 'overlappingSync: false,',
     to: 'overlappingSync: false, noSync: true,',
     isTraced: true,
+    kind: 'link-cut',
     verdict: /while a commit in .* is not flushed/,
+  },
+  {
+    name: 'an application is told of its commit before that is made',
+    file: 'packages/utilities/src/nsk/application.ts',
+    from: "if (this.act(step, each) === 'committed') commits++;",
+    to: "if (this.act(step, each) === 'committed') this.options.onCommit?.(++this.commits);",
+    kind: 'writes-refused',
+    verdict: /now holds only/,
+  },
+  {
+    name: 'a trail stores its position apart from the blocks',
+    file: 'packages/nsk-emulator/src/trails/trail-storage.ts',
+    from: 'this.trails.put(this.name, { ...stored, ...changes });',
+    to: `this.trails.put(this.name, { ...stored, ...changes, checkpoint: stored?.checkpoint });
+      queueMicrotask(() => this.store.write(() => this.trails.put(this.name, { ...stored, ...changes })));`,
+    kind: 'crash-point',
+    verdict: /now holds|REPLICAT .*(error 1[01]\b|RBA)/,
+  },
+  {
+    name: 'no reader checks a checksum',
+    file: 'packages/trail-format/src/block.ts',
+    from: 'crc32(bytes.subarray(AT.size)) !== checksum',
+    to: 'false',
+    kind: 'flipped-bit',
+    verdict: /now holds|abends|REPLICAT /,
   },
 ];
 
