@@ -7,7 +7,7 @@ import type { Handlers } from '../link/messages.ts';
 import { formatAddress } from '../link/tls.ts';
 import { Traffic } from '../link/traffic.ts';
 import type { Ending } from '../registry/run-history.ts';
-import { Runs, type Run, type RunId } from '../registry/runs.ts';
+import { MANAGER_RUN, Runs, type Run, type RunId } from '../registry/runs.ts';
 import { eventOf } from './events.ts';
 import { Journal } from './journal.ts';
 import { tuneMemory } from './memory.ts';
@@ -84,7 +84,8 @@ export async function runDaemon(node: Node, daemon: Daemon): Promise<void> {
         const where = `process ${process.pid}, on ${formatAddress(listener.address)}`;
         journal.info(events.started, `${title} started as ${where}.`);
         if (!daemon.launched) console.error(`${title} is running as ${where}. Ctrl-C stops it.`);
-        tuneMemory();
+        // Manager passes no data, and would only keep its garbage for longer.
+        if (id !== MANAGER_RUN) tuneMemory();
         reason = (await service.run()) ?? undefined;
       } finally {
         // Before the end is recorded: the next run may want the port at once.
