@@ -66,7 +66,7 @@ export class AppendedFile {
   flush(): number | undefined {
     if (!this.open) return undefined;
     fsyncSync(this.open.descriptor);
-    if (this.open.startBytes === 0) flushPath(dirname(this.path));
+    if (this.open.startBytes === 0) flushed(dirname(this.path), 'r');
     return this.sizeBytes;
   }
 
@@ -84,11 +84,6 @@ export class AppendedFile {
   cutBackTo(committedBytes: number): void {
     if (this.sizeBytes > committedBytes) truncateSync(this.path, committedBytes);
   }
-}
-
-/** Makes a file's bytes durable, or the names in a folder. */
-export function flushPath(path: string): void {
-  flushed(path, 'r');
 }
 
 export function openIfThere(path: string, flags = constants.O_RDONLY): number | undefined {

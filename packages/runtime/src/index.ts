@@ -1,4 +1,4 @@
-export { AppendedFile, flushPath } from './appended-file.ts';
+export { AppendedFile } from './appended-file.ts';
 export * from './applying/index.ts';
 export * from './audit-start.ts';
 export * from './batches/index.ts';

@@ -12,8 +12,7 @@ import {
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
-import { makeFolder } from '@trailgate/nsk-emulator';
-import { flushPath } from '../appended-file.ts';
+import { flushed, makeFolder } from '@trailgate/nsk-emulator';
 import type { BatchPiece } from '../link/batch-messages.ts';
 import { sizeAt } from '../output-files/file-series.ts';
 
@@ -76,7 +75,7 @@ export class BatchFile {
     } finally {
       closeSync(descriptor);
     }
-    if (isNew) flushPath(dirname(this.path));
+    if (isNew) flushed(dirname(this.path), 'r');
     return sizeBytes;
   }
 }

@@ -1,9 +1,9 @@
 import { renameSync, rmSync } from 'node:fs';
 import { relative } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
-import type { Node } from '@trailgate/nsk-emulator';
+import { flushed, type Node } from '@trailgate/nsk-emulator';
 import { compareAddresses } from '@trailgate/trail-format';
-import { AppendedFile, flushPath } from '../appended-file.ts';
+import { AppendedFile } from '../appended-file.ts';
 import { sizeAt, type FileSeries, type Mark } from './file-series.ts';
 import type { OpenText } from './terms.ts';
 
@@ -52,7 +52,7 @@ export function publish(series: FileSeries, { settled }: Extent): void {
     if (seqno > settled.seqno || (seqno === settled.seqno && settled.rba === 0 && !isEmpty)) return;
     requireVacant(series.pathOf(seqno));
     renameSync(series.draftOf(seqno), series.pathOf(seqno));
-    flushPath(series.folder);
+    flushed(series.folder, 'r');
   }
 }
 

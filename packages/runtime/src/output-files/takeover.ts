@@ -1,7 +1,7 @@
 // Where a writer that has just claimed an output goes on.
 import { rmSync } from 'node:fs';
 import { Fault } from '@trailgate/diagnostics';
-import { flushPath } from '../appended-file.ts';
+import { flushed } from '@trailgate/nsk-emulator';
 import { notOurs, publish, restore, takenBack, type Extent } from './extent.ts';
 import type { FileSeries, Mark } from './file-series.ts';
 import type { FileSpecification } from './terms.ts';
@@ -54,7 +54,7 @@ export function beginAnew(
 function purged(series: FileSeries, wanted: FileSpecification): Extent {
   const shown = series.shown();
   for (const seqno of shown) rmSync(series.pathOf(seqno));
-  if (shown.length > 0) flushPath(series.folder);
+  if (shown.length > 0) flushed(series.folder, 'r');
   return startingAt(series.mark({ seqno: 0, rba: 0 }), wanted);
 }
 

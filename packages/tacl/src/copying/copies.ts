@@ -16,11 +16,12 @@ import {
   FileError,
   identify,
   isAlive,
+  flushed,
   makeFolder,
   type FileAttributes,
   type Node,
 } from '@trailgate/nsk-emulator';
-import { crashPoint, flushPath, type Request } from '@trailgate/runtime';
+import { crashPoint, type Request } from '@trailgate/runtime';
 import type { DiskFile } from '../disk-files.ts';
 import { attributesOf, type Part } from './originals.ts';
 import { replaceable, structured } from './replacing.ts';
@@ -94,11 +95,11 @@ function textCopy(node: Node, order: Order): Copy {
     write: ({ records }) => extend(draft, records),
     finish(modifiedAtMs) {
       if (modifiedAtMs !== undefined) utimesSync(draft, new Date(), modifiedAtMs / 1000);
-      flushPath(draft);
+      flushed(draft, 'r');
       const putInPlace = (): void => {
         crashPoint('copy-before-replace');
         renameSync(draft, path);
-        flushPath(folder);
+        flushed(folder, 'r');
       };
       const old = replaced(node, order);
       if (!old || old.type === 'text') return putInPlace();
