@@ -174,3 +174,11 @@ test('it needs only the privileges that the guide lists, and names those it lack
   t.same(await rig.held(), ['1,']);
   t.notMatch(rig.report, 's3cret');
 });
+
+test('a checkpoint of a newer format is refused by name', async (t, create) => {
+  const rig = await create(KEYLESS);
+  await rig.deliver(open(1));
+  await rig.onTarget('UPDATE trailgate.checkpoints SET format = 2');
+  t.match(await rig.abend(open(2)), /the checkpoint of REP in .* is of a later Trailgate/);
+  t.same(await rig.held(), ['1,']);
+});
