@@ -4,12 +4,14 @@ import { readdirSync, truncateSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { connect as connectSecurely } from 'node:tls';
-import { compileDdl } from '@trailgate/layouts';
+import { compileDdl, lineCutter } from '@trailgate/layouts';
+import { readSecret } from '@trailgate/nsk-emulator';
 import { fileInput, Link, Listener, LOOPBACK, readWholeInput } from '@trailgate/runtime';
 import { runTacl } from '@trailgate/tacl';
 import { BlockChain, LOG_START, sizeOfBlock } from '@trailgate/trail-format';
 import t from 'tap';
 import { HeldParts } from '../packages/collector/src/held-parts.ts';
+import { PortPool } from '../packages/manager/src/port-pool.ts';
 import { CALLER_LIMITS } from '../packages/runtime/src/link/callers.ts';
 import { encodeFrame } from '../packages/runtime/src/link/frames.ts';
 import { offerOf, TLS_OPTIONS } from '../packages/runtime/src/link/tls.ts';
@@ -76,6 +78,7 @@ t.test('a text file past its limit is refused by name, wherever it is read', asy
   await t.rejects(readWholeInput(rig.path('GGSPARM.HUGE')), message);
   rig.setExtract('OBEY $DATA01.GGSPARM.HUGE');
   t.match(await rig.abend(), message);
+  t.throws(() => readSecret(rig.path('GGSPARM.HUGE')), /over the limit of 64 KiB/);
   await t.rejects(readWholeInput('/dev/zero'), /\/dev\/zero: this file is over the limit/);
 });
 
@@ -86,17 +89,24 @@ t.test('standard input that never ends a line is refused at the limit', async (t
   t.match(await done, { code: 1, stderr: 'standard input: this file is over the limit of 64 MiB' });
 });
 
-t.test('a command, a statement and a DDL source each have a longest', async (t) => {
+t.test('commands, statements, parameter files and DDL each have a longest', async (t) => {
   const lines = (line) => `${line}\n`.repeat(1001);
   const input = fileInput('SCRIPT', `HELP\n${lines(`${'x'.repeat(999)}&`)}`);
   await input.next('');
   await t.rejects(input.next(''), /^SCRIPT:2: this command is over the limit of 1,000,000/);
   const rig = await Rig.create(t);
   await t.rejects(rig.sql(lines('x'.repeat(1000))), /^SQL:1:1: .* over the limit of 1,000,000/);
+  rig.setExtract(' '.repeat(4_000_000));
+  t.match(await rig.abend(), /EXT:1:1: this file has more than 4000000 characters/);
   t.throws(
     () => compileDdl(' '.repeat(8_000_001), { file: 'DDL' }),
     /^DDL: this source is over the limit of 8,000,000/,
   );
+});
+
+t.test('a line of data that never ends is refused at the limit', async (t) => {
+  const unended = Buffer.alloc(64 * MIB + 1, 'x');
+  t.throws(() => lineCutter()(unended, 0, false), /longer than 67108864 bytes\. Check the format/);
 });
 
 t.test('no block is made or read past its limit, and no append is held past its own', async (t) => {
@@ -129,6 +139,14 @@ t.test('DUMPSKEPT deletes old dumps, but none that an Extract needs', async (t) 
   t.equal(rig.rows().length, 5);
   await tmfcom('NEXT AUDITTRAIL MAT');
   t.same(dumps(), ['AA000003', 'AA000004']);
+});
+
+t.test('Manager starts only so many Collectors', async (t) => {
+  const collectors = Array(255).fill({ id: 'COLLECTOR x' });
+  const pool = new PortPool({ settings: { dynamicPorts: [] } }, () => collectors);
+  t.doesNotThrow(() => pool.available());
+  collectors.push(collectors[0]);
+  t.throws(() => pool.available(), /256 Collectors run here/);
 });
 
 t.test('strangers give way to a caller with the key, the oldest first', async (t) => {

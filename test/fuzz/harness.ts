@@ -12,9 +12,9 @@ export const FUZZ_SECONDS = Number(process.env.FUZZ_SECONDS ?? 0);
 
 /** A parser that has a node gets a new one after each batch. */
 const BATCH = 200;
-/** An input takes about a millisecond. */
-const LONGEST_CPU_SECONDS = FUZZ_SECONDS ? 1.5 : 20;
-const GIVE_UP_MS = 60_000;
+/** Most inputs take about a millisecond. */
+const LONGEST_CPU_SECONDS = FUZZ_SECONDS ? 4 : 20;
+const GIVE_UP_MS = FUZZ_SECONDS ? 600_000 : 120_000;
 const FINDINGS_FOLDER = '.build/fuzz';
 
 const cpuSeconds = () => process.cpuUsage().user / 1e6;

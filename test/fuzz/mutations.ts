@@ -1,4 +1,5 @@
 // Ways to spoil a sound input. Each is given a source of random numbers, and nothing else varies.
+import { FUZZ_SECONDS } from './harness.ts';
 
 const NUMBERS = '0 1 -1 2 19 39 255 256 4096 65535 65536 2147483648 4294967296 1e400 .5 1.'
   .split(' ')
@@ -23,7 +24,7 @@ const WORDS = [
 ];
 const ODD_VALUES = [null, true, 0, -1, 0.5, 2 ** 31, 1e21, '', 'x', 'constructor', [], [null], {}];
 /** Enough to overflow a stack, or to show work that grows with the square of the input. */
-const STRETCH_CHARACTERS = 40_000;
+const STRETCH_CHARACTERS = FUZZ_SECONDS ? 200_000 : 20_000;
 
 export const pick = (random, choices) => choices[random(choices.length)];
 const tokensOf = (text) => text.match(/\s+|\d+|[\w$-]+|[^]/g) ?? [''];

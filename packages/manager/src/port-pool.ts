@@ -4,6 +4,9 @@ import { isCollector, type Run } from '@trailgate/runtime';
 import type { Office } from './office.ts';
 import type { PortRange } from './settings.ts';
 
+/** Each is a process, and any holder of a key can ask for another. */
+const MAX_COLLECTORS = 256;
+
 export interface PortUse {
   readonly port: number;
   readonly state: 'in use' | 'resting' | 'free';
@@ -47,6 +50,11 @@ export class PortPool {
 
   /** Where a new Collector may try to listen. With no list, nothing: the host chooses. */
   available(): PortRange[] {
+    if (this.children().filter(isCollector).length >= MAX_COLLECTORS) {
+      throw new Fault('no-collector', `${MAX_COLLECTORS} Collectors run here, which is the limit`, {
+        remedy: 'Have several Extracts share a static Collector, with PORT in RMTHOST.',
+      });
+    }
     const { dynamicPorts } = this.office.settings;
     const busy = this.uses({ includesFree: false }).map(({ port }) => port);
     const ranges = busy.reduce((left, port) => left.flatMap(without(port)), [...dynamicPorts]);

@@ -1,13 +1,14 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { Fault } from '@trailgate/diagnostics';
+import { Fault, readWhole } from '@trailgate/diagnostics';
 import { nameParts, parseFileName, type FileName, type NodeName } from '@trailgate/layouts';
 import { flushed, makeFolder } from './flushed.ts';
 import { Store } from './storage/store.ts';
 
 export const LAYOUT_VERSION = 1;
 const LEAST_SECRET_LENGTH = 16;
+const MAX_SECRET_BYTES = 64 * 1024;
 export const STORES = ['files', 'trails', 'control'] as const;
 export type StoreName = (typeof STORES)[number];
 
@@ -99,7 +100,7 @@ export function identityIn(
 }
 
 export function readSecret(path: string): string {
-  const secret = readFileSync(path, 'utf8').trim();
+  const secret = readWhole(path, MAX_SECRET_BYTES).toString().trim();
   if (secret.length >= LEAST_SECRET_LENGTH) return secret;
   throw new Fault('weak-secret', `the secret in ${path} is too short`, {
     remedy: `Use the file "secret" of a node, or at least ${LEAST_SECRET_LENGTH} random characters.`,

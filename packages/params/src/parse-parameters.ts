@@ -44,13 +44,19 @@ export interface ParsedParameters<P extends Program = Program> {
 
 /** Past this many, the file is hardly a parameter file, and further faults would help no one. */
 const MAX_FAULTS = 200;
+const MAX_CHARACTERS = 4_000_000;
 
 /** Reads a whole parameter file, and finds all its faults. It never throws for bad input. */
 export function parseParameters<P extends Program>(
   text: string,
   origin: ParameterSource<P>,
 ): ParsedParameters<P> {
-  return new ParameterReader(text, origin).read();
+  if (text.length <= MAX_CHARACTERS) return new ParameterReader(text, origin).read();
+  const fault = new Fault('too-large', `this file has more than ${MAX_CHARACTERS} characters`, {
+    place: { file: origin.file, line: 1, column: 1 },
+    remedy: 'Name its files by wildcards, or share them among several groups.',
+  });
+  return { statements: [], faults: [fault], unsupported: [], notes: [], listing: [] };
 }
 
 class ParameterReader<P extends Program> {

@@ -53,7 +53,9 @@ export function lineCutter(feeds: readonly number[] = [LINE_FEED], leastBytes = 
     const isReturn = bytes[end] === CARRIAGE_RETURN;
     if (!isLast && end >= bytes.length - Number(isReturn)) {
       if (end - start <= MAX_LINE_BYTES) return undefined;
-      throw new Fault('long-line', `the line is longer than ${MAX_LINE_BYTES} bytes`);
+      throw new Fault('long-line', `the line is longer than ${MAX_LINE_BYTES} bytes`, {
+        remedy: 'Check the format and the encoding: each record must end its line.',
+      });
     }
     const isPair = isReturn && feeds.includes(bytes[end + 1] ?? -1);
     return { start, end, next: end + (isPair ? 2 : 1) };

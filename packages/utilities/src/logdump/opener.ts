@@ -1,6 +1,6 @@
 // What the name of a file leads to.
-import { existsSync, readFileSync, statSync } from 'node:fs';
-import { decodeText, Fault } from '@trailgate/diagnostics';
+import { existsSync, statSync } from 'node:fs';
+import { Fault, readTextAt } from '@trailgate/diagnostics';
 import {
   parseFileName,
   readDefinitions,
@@ -68,9 +68,7 @@ export class Opener {
   addDefinitions(name: string): TableDefinition[] {
     const isHosts =
       existsSync(name) || name.includes('/') || !(this.home ?? GUARDIAN_NAME.test(name));
-    const text = isHosts
-      ? decodeText(readFileSync(name))
-      : readTextFile(this.node, parseFileName(name));
+    const text = isHosts ? readTextAt(name) : readTextFile(this.node, parseFileName(name));
     if (text === undefined) throw new Fault('no-file', `${name} does not exist`);
     const tables = readDefinitions(text, name);
     this.definitions = [...tables, ...this.definitions];
