@@ -105,5 +105,3 @@ t.test('a bad command says what is wrong, and where if it came from a file', asy
     message: 'stdin:7:12: INFO ER has no option DETIAL. Did you mean DETAIL?',
   });
 });
-
-t.test('an option that is not built is refused by name', async (t) => {});

@@ -19,7 +19,7 @@ import { findFile, forEachFile, notSql, selectFiles, type DiskFile } from '../di
 import type { Session } from '../session.ts';
 import { duplicateOptions, type DuplicateOptions } from './duplicate-options.ts';
 import { attributesOf, settingsOf } from './settings.ts';
-import { fileSets, purge } from './upkeep.ts';
+import { fileSets } from './upkeep.ts';
 
 export function duplicateCommand(session: Session): Command {
   const { node } = session;
