@@ -68,13 +68,14 @@ t.test('each daemon is drawn between its input and its outputs, with no password
     from: ['\\NY Whole files: $DATA01.CONFIG.*'],
     to: ['\\NY Copies: $DATA02.*.*'],
   });
-  t.same((await around('FEED')).to, [
-    `nats://127.0.0.1:${deafPort} JSON on NATS: $DATA01.DAT.JS`,
-  ]);
+  t.same((await around('FEED')).to, [`nats://127.0.0.1:${deafPort} JSON on NATS: $DATA01.DAT.JS`]);
   t.same(await around('BROKEN'), { from: log, to: [] });
   const { text } = await visitor.call({ kind: 'parameters', daemon: 'REPLICAT REPPG' });
   t.match(text, 'postgresql://bank:********@');
   t.notMatch(JSON.stringify(await overview()), 'hunter2');
+  const url = 'postgresql://db/dw?user=me@srv&password=p@hunter2';
+  ny.write('GGSPARM.REPPG', `REPLICAT REPPG\nTARGETDB ${url}\nMAP *.*.*, TARGET public.atm;\n`);
+  t.same((await around('REPPG')).to, ['db/dw PostgreSQL: public.atm']);
 });
 
 t.test('a Logger and a Syncfile start, report and stop as groups do', async (t) => {

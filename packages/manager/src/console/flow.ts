@@ -1,5 +1,6 @@
 // What feeds each daemon of a node and what it feeds, as its definition and parameters say.
 import type { Arrow, Box, DaemonBox, EndBox, Flow, TrailBox } from '@trailgate/console';
+import { withoutUrlPasswords } from '@trailgate/diagnostics';
 import { nodeOf, withoutNode, type TrailName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
 import type { Statement, StatementOf, StreamUrl } from '@trailgate/params';
@@ -190,5 +191,7 @@ function placeOf(node: Node, remote: StatementOf<'RMTHOST'> | undefined): string
 
 /** `host:port/db`, and never a user, a password or a setting. */
 function databaseIn(url: string): string {
-  return url.replace(/^\w+:\/\/(.*@)?/, '').replace(/\?.*/, '');
+  return withoutUrlPasswords(url)
+    .replace(/\?.*/, '')
+    .replace(/^\w+:\/\/(.*@)?/, '');
 }
