@@ -5,7 +5,7 @@ const rows = [
   ['manager', 'extract', 'replicat', 'collector', 'logger', 'syncfile', 'coordinator', 'ggsci'],
   ['commands'],
   ['tacl', 'postgres', 'streams'],
-  ['runtime'],
+  ['runtime', 'console'],
   ['mapping'],
   ['nsk-emulator'],
   ['params'],

@@ -8,6 +8,7 @@ import {
   Journal,
   Loggers,
   readGroup,
+  streamOf,
   titleOf,
   trailOf,
   type Group,
@@ -78,6 +79,9 @@ export function cannot(problem: string, remedy?: string): Fault {
 }
 
 function inputOf(reader: Member, nodes: readonly Node[]): { trail: TrailStorage; holder: Node } {
+  if (streamOf(reader.group)) {
+    throw cannot(`${describe(reader)} reads a trail on NATS, which compare cannot follow`);
+  }
   const name = trailOf(reader.group);
   if (!name)
     throw cannot(`${describe(reader)} reads no trail`, 'Name the Replicat of the changes.');
