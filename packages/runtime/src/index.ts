@@ -77,7 +77,6 @@ export {
 export * from './program.ts';
 export * from './registry/companions.ts';
 export {
-  Groups,
   isTask,
   oracleTrailOf,
   pendingLoad,
@@ -93,7 +92,8 @@ export {
   type Progress,
   type SlotSource,
   type TaskInput,
-} from './registry/groups.ts';
+} from './registry/group.ts';
+export { Groups } from './registry/groups.ts';
 export * from './registry/lag.ts';
 export * from './registry/loggers.ts';
 export * from './registry/manager-terms.ts';

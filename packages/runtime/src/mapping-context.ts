@@ -15,7 +15,7 @@ import type { Node } from '@trailgate/nsk-emulator';
 import { decodeFileHeader } from '@trailgate/trail-format';
 import { aheadOfSourceMs } from './link/clocks.ts';
 import { NodeQueries } from './node-queries.ts';
-import type { Group } from './registry/groups.ts';
+import type { Group } from './registry/group.ts';
 import { readTextFile } from './text-files.ts';
 
 const CLOCK_READING_LASTS_MS = 1000;

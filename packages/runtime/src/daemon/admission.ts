@@ -2,7 +2,8 @@ import { Fault } from '@trailgate/diagnostics';
 import { THIS_PROCESS, type Node } from '@trailgate/nsk-emulator';
 import { globalsOf } from '../globals.ts';
 import { BAD_PARAMETER_EVENT } from '../parameter-files.ts';
-import { Groups, titleOf, type Group } from '../registry/groups.ts';
+import { titleOf, type Group } from '../registry/group.ts';
+import { Groups } from '../registry/groups.ts';
 import { MANAGER_RUN, Runs } from '../registry/runs.ts';
 
 const PROCESS_NAME = /^\$[A-Z][A-Z0-9]{0,5}$/;

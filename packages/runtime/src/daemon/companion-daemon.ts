@@ -4,7 +4,7 @@ import type { Statement } from '@trailgate/params';
 import { loadParameters } from '../parameter-files.ts';
 import { homeOf, runProgram } from '../program.ts';
 import { Companions, type Companion } from '../registry/companions.ts';
-import { titleOf } from '../registry/groups.ts';
+import { titleOf } from '../registry/group.ts';
 import { daemonFlags } from './command-line.ts';
 import { startReport } from './group-report.ts';
 import { runDaemon, type Daemon, type Life, type Service } from './life-cycle.ts';

@@ -2,7 +2,8 @@
 import type { Node } from '@trailgate/nsk-emulator';
 import type { Statement, StatementOf } from '@trailgate/params';
 import { auditStart } from '../audit-start.ts';
-import { Groups, titleOf, type Group } from '../registry/groups.ts';
+import { titleOf, type Group } from '../registry/group.ts';
+import { Groups } from '../registry/groups.ts';
 import { Runs } from '../registry/runs.ts';
 import { timestampUs } from '../time.ts';
 import { sourceTrailName } from '../trail/expand.ts';

@@ -2,7 +2,7 @@ import type { FileName } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
 import { VERSION } from '../program.ts';
 import { everyGroup, type Companion } from '../registry/companions.ts';
-import { titleOf, type Group } from '../registry/groups.ts';
+import { titleOf, type Group } from '../registry/group.ts';
 import type { Journal } from './journal.ts';
 import { STANDARD_OUTPUT } from './one-time-run.ts';
 import { ReportFile } from './report-file.ts';

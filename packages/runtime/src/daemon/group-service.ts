@@ -5,7 +5,7 @@ import { compareAddresses } from '@trailgate/trail-format';
 import type { Handlers, Reply } from '../link/messages.ts';
 import { LOOPBACK } from '../link/tls.ts';
 import { parameterHost } from '../parameter-files.ts';
-import { pendingLoad, type Progress } from '../registry/groups.ts';
+import { pendingLoad, type Progress } from '../registry/group.ts';
 import { EVENT } from './events.ts';
 import type { GroupContext, Kind } from './group-context.ts';
 import type { Service } from './life-cycle.ts';

@@ -1,7 +1,7 @@
 import type { Statement } from '@trailgate/params';
 import { oracleTrailBlocks } from '../oracle/oracle-input.ts';
 import { fileTrailBlocks } from '../output-files/index.ts';
-import { oracleTrailOf, trailOf } from '../registry/groups.ts';
+import { oracleTrailOf, trailOf } from '../registry/group.ts';
 import { decrypting } from '../trail/decryption.ts';
 import { openSourceTrail } from '../trail/source-trail.ts';
 import type { TrailBlocks } from '../trail/trail-reader.ts';

@@ -1,7 +1,7 @@
 import { Fault } from '@trailgate/diagnostics';
 import type { Statement } from '@trailgate/params';
 import { BAD_PARAMETER_EVENT } from '../parameter-files.ts';
-import type { Group } from '../registry/groups.ts';
+import type { Group } from '../registry/group.ts';
 import { formatTime, timestampUs } from '../time.ts';
 
 interface Run {

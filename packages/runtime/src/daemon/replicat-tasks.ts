@@ -14,7 +14,7 @@ import {
   trailOf,
   type Group,
   type TaskInput,
-} from '../registry/groups.ts';
+} from '../registry/group.ts';
 import { timestampUs } from '../time.ts';
 import { sourceTrailName } from '../trail/expand.ts';
 import { misfit } from './misfit.ts';

@@ -3,7 +3,7 @@ import { inspect } from 'node:util';
 import { Fault } from '@trailgate/diagnostics';
 import type { FileName } from '@trailgate/layouts';
 import type { Life } from '../daemon/life-cycle.ts';
-import type { Group } from '../registry/groups.ts';
+import type { Group } from '../registry/group.ts';
 import type { Call, UserExit } from './api.ts';
 import { FunctionError } from './function-error.ts';
 import { exitFault, faultOfThrow } from './loader.ts';

@@ -4,7 +4,7 @@ import { callsUserExit } from '@trailgate/mapping';
 import type { Statement } from '@trailgate/params';
 import type { Journal } from '../daemon/journal.ts';
 import { BAD_PARAMETER_EVENT } from '../parameter-files.ts';
-import type { Group } from '../registry/groups.ts';
+import type { Group } from '../registry/group.ts';
 
 export function isMappedByExit(statement: Statement): boolean {
   return statement.name === 'FILE' && 'EXITMAP' in statement.options;

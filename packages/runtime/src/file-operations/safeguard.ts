@@ -4,7 +4,7 @@ import { parseParameters, type Statement } from '@trailgate/params';
 import type { FileOperation } from '@trailgate/trail-format';
 import type { GroupContext } from '../daemon/group-context.ts';
 import { parameterHost } from '../parameter-files.ts';
-import { titleOf } from '../registry/groups.ts';
+import { titleOf } from '../registry/group.ts';
 import { readTextFile } from '../text-files.ts';
 import { mayBeOneDatabase, sourcesFeeding } from './feeders.ts';
 import { toggleOf } from './kinds.ts';

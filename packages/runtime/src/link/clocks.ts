@@ -1,7 +1,7 @@
 // TCPSOURCETIMER. Commit times are data, and are never altered: a trail carries the difference instead.
 import type { Node } from '@trailgate/nsk-emulator';
 import { nodeOf } from '@trailgate/layouts';
-import { trailOf, type Group } from '../registry/groups.ts';
+import { trailOf, type Group } from '../registry/group.ts';
 import type { Link } from './link.ts';
 
 /** How far a Collector's clock is ahead of ours. What the round trip could explain counts as nothing. */

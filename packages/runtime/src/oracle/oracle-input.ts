@@ -11,7 +11,7 @@ import { readDefinitionsFile } from '../mapping-context.ts';
 import { promised } from '../output-files/file-writer.ts';
 import { isInOpenFolder } from '../output-files/placement.ts';
 import { BAD_PARAMETER_EVENT } from '../parameter-files.ts';
-import type { Group } from '../registry/groups.ts';
+import type { Group } from '../registry/group.ts';
 import type { TrailBlocks } from '../trail/trail-reader.ts';
 import { HostFile } from './host-file.ts';
 import { OracleTrail } from './oracle-trail.ts';

@@ -1,7 +1,8 @@
 import { didYouMean, Fault } from '@trailgate/diagnostics';
 import type { Collection, Node } from '@trailgate/nsk-emulator';
 import type { Launch } from '../daemon/launch.ts';
-import { Groups, titleOf, type Group } from './groups.ts';
+import { titleOf, type Group } from './group.ts';
+import { Groups } from './groups.ts';
 
 export type CompanionProgram = 'SYNCFILE' | 'COORDINATOR';
 

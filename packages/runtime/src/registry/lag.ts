@@ -4,7 +4,8 @@ import { Fault } from '@trailgate/diagnostics';
 import type { BlockLog, Node } from '@trailgate/nsk-emulator';
 import { decodeFileHeader, type Block, type LogPosition } from '@trailgate/trail-format';
 import { aheadOfSourceMs } from '../link/clocks.ts';
-import { Groups, titleOf, type Group } from './groups.ts';
+import { titleOf, type Group } from './group.ts';
+import { Groups } from './groups.ts';
 import { Runs } from './runs.ts';
 
 /** The age of the oldest data that the group has yet to deliver, so it grows while one is stuck. */

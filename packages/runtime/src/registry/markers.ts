@@ -5,7 +5,7 @@ import { EVENT } from '../daemon/events.ts';
 import type { Journal } from '../daemon/journal.ts';
 import { readGlobals } from '../parameter-files.ts';
 import { formatTime } from '../time.ts';
-import type { Group } from './groups.ts';
+import type { Group } from './group.ts';
 
 const MOST_KEPT = 1000;
 

@@ -1,5 +1,5 @@
 import type { Collection, ControlStore } from '@trailgate/nsk-emulator';
-import type { Group, GroupSource, Progress } from './groups.ts';
+import type { Group, GroupSource, Progress } from './group.ts';
 
 /** A bound for nodes on which nothing cleans up. */
 const MOST_KEPT = 1000;

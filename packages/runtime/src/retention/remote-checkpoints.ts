@@ -1,7 +1,7 @@
 import type { FileName, NodeName, TrailName } from '@trailgate/layouts';
 import type { Collection, ControlStore } from '@trailgate/nsk-emulator';
 import type { LogAddress } from '@trailgate/trail-format';
-import type { GroupProgram } from '../registry/groups.ts';
+import type { GroupProgram } from '../registry/group.ts';
 
 /** Where a reader of a trail would resume after a crash. */
 export interface TrailNeed {

@@ -3,7 +3,7 @@ import type { Statement } from '@trailgate/params';
 import type { LogAddress } from '@trailgate/trail-format';
 import type { GroupContext, Kind } from '../daemon/group-context.ts';
 import type { Link } from '../link/link.ts';
-import { titleOf } from '../registry/groups.ts';
+import { titleOf } from '../registry/group.ts';
 import { decrypting } from './decryption.ts';
 import { routeTo } from './expand.ts';
 import { farTrailBlocks } from './far-trail.ts';

@@ -11,7 +11,7 @@ import {
   type LogAddress,
   type LogPosition,
 } from '@trailgate/trail-format';
-import type { Backlog } from '../registry/groups.ts';
+import type { Backlog } from '../registry/group.ts';
 import { TrailBatch } from './trail-batch.ts';
 
 const MISSING_BEGIN_EVENT = 221;

@@ -11,7 +11,8 @@ import { LOG_START } from '@trailgate/trail-format';
 import { EVENT } from '../daemon/events.ts';
 import type { Journal } from '../daemon/journal.ts';
 import { parameterHost } from '../parameter-files.ts';
-import { Groups, titleOf, trailOf, type Group } from '../registry/groups.ts';
+import { titleOf, trailOf, type Group } from '../registry/group.ts';
+import { Groups } from '../registry/groups.ts';
 import { RemoteCheckpoints, speaksFor, type TrailNeed } from '../retention/remote-checkpoints.ts';
 import { readTextFile } from '../text-files.ts';
 
