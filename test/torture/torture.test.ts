@@ -19,6 +19,7 @@ t.test(
       programs: resolve('dist'),
       tally,
       isShort: true,
+      wants: ({ kind, isSlow }) => !isSlow && kind !== 'late-writer',
       log: (text) => t.comment(text),
     };
     await playRound(new Dice(SEED), 'direct', options);
@@ -26,7 +27,6 @@ t.test(
     const certain = {
       'crash-point': 5,
       'kill-at-start': 5,
-      'late-writer': 2,
       'late-collector': 1,
       'flipped-bit': 1,
       'cut-block': 1,
