@@ -12,15 +12,14 @@ export const blocksOf = (text, language) =>
   );
 
 /**
- * Runs the page's `sh` blocks, which must print its `text` blocks. `ports` gives the test's own in
- * place of those that the page names, and `programs` is a folder to put on the PATH.
+ * Runs the page's `sh` blocks, which must print its `text` blocks, up to any closing `…`. `ports`
+ * gives the test's own in place of those that the page names, and `programs` is a folder to put on the PATH.
  */
 export async function runAsPrinted(t, page, homes, { ports = {}, programs = undefined } = {}) {
   const text = readFileSync(page, 'utf8');
   const own = { 7809: await freePort(), 7810: await freePort(), ...ports };
-  const script = blocksOf(text, 'sh')
-    .join('')
-    .replace(/\b\d{4}\b/g, (number) => own[number] ?? number);
+  const withOwnPorts = (block) => block.replace(/\b\d{4}\b/g, (number) => own[number] ?? number);
+  const script = withOwnPorts(blocksOf(text, 'sh').join(''));
   const cwd = scratchFolder();
   t.teardown(async () => {
     for (const home of homes) await new TestNode(join(cwd, home)).killAll();
@@ -31,5 +30,5 @@ export async function runAsPrinted(t, page, homes, { ports = {}, programs = unde
   const { stdout } = await promisify(execFile)('bash', ['-ec', script], { cwd, env });
   const shown = blocksOf(text, 'text');
   t.ok(shown.length > 0);
-  for (const output of shown) t.match(stdout, output);
+  for (const output of shown) t.match(stdout, withOwnPorts(output).replace(/…\n$/, ''));
 }

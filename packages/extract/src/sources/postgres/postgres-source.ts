@@ -25,6 +25,7 @@ export class PostgresSource implements Source {
   backlog: Backlog | undefined;
   private readonly decoder: LogDecoder;
   private stream: LogStream | undefined;
+  private isVerified = false;
 
   /** @param survey brings what is published up to date */
   constructor(
@@ -53,11 +54,12 @@ export class PostgresSource implements Source {
       });
     }
     await this.survey();
+    this.isVerified = true;
   }
 
   /** A table that is new by now is part of what there is to deliver. */
   async end(): Promise<LogAddress> {
-    if (this.stream) await this.survey();
+    if (this.isVerified) await this.survey();
     return this.database.ask(logEnd);
   }
 
