@@ -157,8 +157,17 @@ export class Rig {
     const service = new GroupService(context, worker);
     const ended = service.run().finally(() => (hasEnded = true));
     ended.catch(() => {});
+    /** A group that is ending has let go of its stream, and its own reason is the one to give. */
+    const status = async () => {
+      try {
+        return await service.serve().status();
+      } catch (error) {
+        if (error.message.includes('the group is stopping')) await ended;
+        throw error;
+      }
+    };
     const until = async (look) => {
-      while (!hasEnded && !look(await service.serve().status())) await setTimeout(2);
+      while (!hasEnded && !look(await status())) await setTimeout(2);
       if (hasEnded) await ended;
     };
     return {

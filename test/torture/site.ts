@@ -167,9 +167,14 @@ export class Site {
     return [...this.#children, ...daemons].filter(isAlive);
   }
 
-  /** Does `work` at a moment when no process is writing to a store. */
+  /** Does `work` at a moment when no process is writing to a store, or is still in its gate. */
   betweenWrites(work) {
-    return this.open().reduceRight((inner, store) => () => store.write(inner), work)();
+    const stores = this.open();
+    const locks = [
+      ...stores.map((store) => (inner) => store.write(inner)),
+      ...stores.map((store) => (inner) => store.environment.throughGate(inner)),
+    ];
+    return locks.reduceRight((inner, lock) => () => lock(inner), work)();
   }
 
   /** Sets how large a file its processes may write to, those to come included. */
