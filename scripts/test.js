@@ -27,6 +27,8 @@ function roomInMemory() {
 }
 
 process.chdir(join(import.meta.dirname, '..'));
+// esbuild, which is written in Go, would spend much of its time in collecting garbage.
+process.env.GOGC ??= '300';
 
 /** @param {string[]} filters */
 function findTestFiles(filters) {

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { decodeText, Fault, readTextAt, type Place } from '@trailgate/diagnostics';
+import { decodeText, Fault, type Place } from '@trailgate/diagnostics';
+import { readTextAt } from '@trailgate/nsk-emulator';
 import { nameParts, parseFileName, type FileName } from '@trailgate/layouts';
 import { Mapper, type MappingContext } from '@trailgate/mapping';
 import type { Node } from '@trailgate/nsk-emulator';

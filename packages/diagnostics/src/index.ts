@@ -9,11 +9,4 @@ export {
 } from './fault.ts';
 export { maskerOf, passwordsIn, withoutSecrets, withoutUrlPasswords } from './secrets.ts';
 export { didYouMean } from './suggestion.ts';
-export { decodeText, listed, oneLine } from './text.ts';
-export {
-  describeSize,
-  fileTooLarge,
-  MAX_TEXT_BYTES,
-  readTextAt,
-  readWhole,
-} from './whole-files.ts';
+export { decodeText, describeSize, listed, oneLine } from './text.ts';

@@ -38,3 +38,8 @@ export function listed(words: readonly string[], conjunction: 'and' | 'or'): str
 export function oneLine(message: string): string {
   return message.replace(/\p{Cc}/gu, (character) => JSON.stringify(character).slice(1, -1));
 }
+
+/** `64 MiB`, for a limit. */
+export function describeSize(sizeBytes: number): string {
+  return sizeBytes < 2 ** 20 ? `${sizeBytes / 1024} KiB` : `${sizeBytes / 2 ** 20} MiB`;
+}

@@ -2,7 +2,8 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { Fault, readTextAt } from '@trailgate/diagnostics';
+import { Fault } from '@trailgate/diagnostics';
+import { readTextAt } from '@trailgate/nsk-emulator';
 
 export function runEditor(path: string): void {
   const editor = process.env.VISUAL || process.env.EDITOR || 'vi';

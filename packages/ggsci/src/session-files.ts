@@ -1,7 +1,8 @@
 // The files that OBEY and LOG name: those of the node that GGSCI was started on, or of the host.
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { Fault, readTextAt } from '@trailgate/diagnostics';
+import { Fault } from '@trailgate/diagnostics';
+import { readTextAt } from '@trailgate/nsk-emulator';
 import type { Node } from '@trailgate/nsk-emulator';
 import { devicePath, parameterHost } from '@trailgate/runtime';
 import type { Runner } from './runner.ts';

@@ -109,3 +109,4 @@ export { SqlError } from './sql/sql-error.ts';
 export { Sqlci } from './sql/sqlci/sqlci.ts';
 export { viewRows, type ViewRows } from './sql/view-rows.ts';
 export * from './sql/snapshot-reads.ts';
+export { fileTooLarge, MAX_TEXT_BYTES, readTextAt, readWhole } from './whole-files.ts';

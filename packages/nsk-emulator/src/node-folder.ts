@@ -1,7 +1,8 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { Fault, readWhole } from '@trailgate/diagnostics';
+import { Fault } from '@trailgate/diagnostics';
+import { readWhole } from './whole-files.ts';
 import { nameParts, parseFileName, type FileName, type NodeName } from '@trailgate/layouts';
 import { flushed, makeFolder } from './flushed.ts';
 import { Store } from './storage/store.ts';

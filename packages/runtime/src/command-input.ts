@@ -1,11 +1,6 @@
 import { createInterface, type Completer } from 'node:readline';
-import {
-  decodeText,
-  Fault,
-  fileTooLarge,
-  MAX_TEXT_BYTES,
-  type Place,
-} from '@trailgate/diagnostics';
+import { decodeText, Fault, type Place } from '@trailgate/diagnostics';
+import { fileTooLarge, MAX_TEXT_BYTES } from '@trailgate/nsk-emulator';
 
 const MAX_COMMAND_CHARACTERS = 1_000_000;
 

@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs';
-import { fileTooLarge, MAX_TEXT_BYTES, readWhole } from '@trailgate/diagnostics';
+import { fileTooLarge, MAX_TEXT_BYTES, readWhole } from '@trailgate/nsk-emulator';
 
 const READ_CHUNK_BYTES = 1024 * 1024;
 const PROGRESS_INTERVAL_MS = 200;

@@ -1,8 +1,8 @@
 import { existsSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { Fault, readTextAt } from '@trailgate/diagnostics';
+import { Fault } from '@trailgate/diagnostics';
 import { parseFileName, type FileName } from '@trailgate/layouts';
-import { flushed, makeFolder, type Node } from '@trailgate/nsk-emulator';
+import { readTextAt, flushed, makeFolder, type Node } from '@trailgate/nsk-emulator';
 
 export const ENCKEYS = parseFileName('$DATA01.GGS.ENCKEYS');
 

@@ -2,14 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import {
-  decodeText,
-  didYouMean,
-  Fault,
-  FaultList,
-  readTextAt,
-  readWhole,
-} from '@trailgate/diagnostics';
+import { decodeText, didYouMean, Fault, FaultList } from '@trailgate/diagnostics';
 import {
   hasWildcard,
   matchesFile,
@@ -17,7 +10,13 @@ import {
   type FileName,
   type FilePattern,
 } from '@trailgate/layouts';
-import { FileError, type FileDefinition, type Node } from '@trailgate/nsk-emulator';
+import {
+  readTextAt,
+  readWhole,
+  FileError,
+  type FileDefinition,
+  type Node,
+} from '@trailgate/nsk-emulator';
 import { asFault } from '@trailgate/runtime';
 import type { Session } from './session.ts';
 

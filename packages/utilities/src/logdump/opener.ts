@@ -1,6 +1,7 @@
 // What the name of a file leads to.
 import { existsSync, statSync } from 'node:fs';
-import { Fault, readTextAt } from '@trailgate/diagnostics';
+import { Fault } from '@trailgate/diagnostics';
+import { readTextAt } from '@trailgate/nsk-emulator';
 import {
   parseFileName,
   readDefinitions,

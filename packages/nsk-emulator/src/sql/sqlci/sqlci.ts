@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
-import { didYouMean, formatPlace, readTextAt, type Place } from '@trailgate/diagnostics';
+import { didYouMean, formatPlace, type Place } from '@trailgate/diagnostics';
+import { readTextAt } from '../../whole-files.ts';
 import {
   HOME_SUBVOLUME,
   parseSubvolumeName,

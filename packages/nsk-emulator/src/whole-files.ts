@@ -1,7 +1,6 @@
 // Files that are read whole, and so have a limit.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { Fault } from './fault.ts';
-import { decodeText } from './text.ts';
+import { decodeText, describeSize, Fault } from '@trailgate/diagnostics';
 
 export const MAX_TEXT_BYTES = 64 * 2 ** 20;
 const CHUNK_BYTES = 64 * 1024;
@@ -37,9 +36,4 @@ export function fileTooLarge(name: string, mostBytes: number): Fault {
     place: name,
     remedy: 'Check that it is the file that you meant. If so, split it.',
   });
-}
-
-/** `64 MiB`, for a limit. */
-export function describeSize(sizeBytes: number): string {
-  return sizeBytes < 2 ** 20 ? `${sizeBytes / 1024} KiB` : `${sizeBytes / 2 ** 20} MiB`;
 }
