@@ -84,7 +84,7 @@ export async function runDaemon(node: Node, daemon: Daemon): Promise<void> {
         const where = `process ${process.pid}, on ${formatAddress(listener.address)}`;
         journal.info(events.started, `${title} started as ${where}.`);
         if (!daemon.launched) console.error(`${title} is running as ${where}. Ctrl-C stops it.`);
-        // Manager passes no data, and would only keep its garbage for longer.
+        // Manager passes no data.
         if (id !== MANAGER_RUN) tuneMemory();
         reason = (await service.run()) ?? undefined;
       } finally {
