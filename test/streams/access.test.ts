@@ -6,12 +6,14 @@ import { nkeys } from '@nats-io/transport-node';
 import { parseStreamUrl } from '@trailgate/params';
 import t from 'tap';
 import { NEEDS_NATS } from '../support/nats.ts';
+import { TRAIL } from '../support/nodes.ts';
 import { scratchFolder } from '../support/programs.ts';
 import { open } from '../support/rig.ts';
 import { StreamRig } from '../support/stream-rig.ts';
 
 const FILES = 'FILE $DATA01.SRC.*;';
 const REFUSED = /cannot connect to NATS at 127.0.0.1:\d+: .*Authorization Violation/;
+const UNLISTED = /only for the servers of NATS_URL, which lacks 127.0.0.1:\d+/;
 const folder = scratchFolder();
 t.teardown(() => rmSync(folder, { recursive: true }));
 
@@ -82,7 +84,12 @@ for (const [way, [settings, variables]] of Object.entries(WAYS)) {
     const rig = await StreamRig.create(t, { settings });
     await t.rejects(rig.start('extract'), REFUSED);
     await t.rejects(rig.start('replicat'), REFUSED);
-    await withEnvironment(variables, () => rig.deliver(open(1)));
+    const stray = { ...variables, NATS_URL: 'nats://127.0.0.1:1' };
+    await t.rejects(
+      withEnvironment(stray, () => rig.start('extract')),
+      UNLISTED,
+    );
+    await withEnvironment({ ...variables, NATS_URL: rig.url }, () => rig.deliver(open(1)));
     t.same(rig.rows(), ['1,0.00,']);
   });
 }
@@ -104,11 +111,28 @@ for (const [way, secret] of [
   });
 }
 
+t.test("no command sends the environment's credentials elsewhere", NEEDS_NATS, async (t) => {
+  const rig = await StreamRig.create(t, { replicat: false });
+  const home = `127.0.0.1:${rig.server.port}`;
+  let added = 0;
+  const addTo = (url, NATS_URL) =>
+    withEnvironment({ NATS_TOKEN: 't0ken', NATS_URL }, () =>
+      rig.say(`ADD REPLICAT R${++added}, EXTTRAIL ${TRAIL}, STREAM ${url}`),
+    );
+  t.match(await addTo(rig.url, ''), UNLISTED);
+  t.match(await addTo(`${rig.url},127.0.0.1:1`, home), UNLISTED);
+  t.match(await addTo(rig.url, `tls://${home}`), /cannot connect to NATS .*tls/);
+  t.match(await addTo(rig.url, 'ws://a'), /not well formed/);
+  t.match(await addTo(rig.url, `127.0.0.1:1, ${home}`), /added.$/);
+});
+
 t.test('a user is told what it lacks permission for', NEEDS_NATS, async (t) => {
   const user = '{ user: ann, password: p, permissions: { publish: "$JS.API.>" } }';
   const rig = await StreamRig.create(t, { settings: `authorization { users: [${user}] }` });
   await t.rejects(
-    withEnvironment({ NATS_USER: 'ann', NATS_PASSWORD: 'p' }, () => rig.start('extract')),
+    withEnvironment({ NATS_USER: 'ann', NATS_PASSWORD: 'p', NATS_URL: rig.url }, () =>
+      rig.start('extract'),
+    ),
     /does not let this user make requests to trailgate.DATA01_GGSDAT_RT.log/,
   );
 });

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import type { NodeConnectionOptions } from '@nats-io/transport-node';
 import { Fault } from '@trailgate/diagnostics';
-import type { StreamServer, StreamUrl } from '@trailgate/params';
+import { parseStreamUrl, type StreamServer, type StreamUrl } from '@trailgate/params';
 import type { Driver } from './driver.ts';
 
 /** With no credentials. */
@@ -24,18 +24,45 @@ export function optionsFor(
     fileNamedBy(name)?.toString(),
   );
   if (!cert !== !key) throw unusable('NATS_CERT and NATS_KEY go together', 'Set both.');
+  const own = url.user ? userOrToken(url.user, url.password) : undefined;
+  const lent = own ? undefined : credentialsInEnvironment(driver);
+  const home = lent && requireHome(url);
   // Without `host`, a server that is named by its address would be checked as localhost.
   const tls = { ca, cert, key, host: server.host };
   return {
     servers: formatServer(server),
-    ...((url.isTls || (ca ?? cert)) && { tls }),
-    ...credentialsOf(url, driver),
+    ...((url.isTls || home?.isTls || (ca ?? cert)) && { tls }),
+    ...(own ?? lent),
   };
 }
 
-function credentialsOf({ user, password }: StreamUrl, driver: Driver): NodeConnectionOptions {
+/**
+ * The servers that the environment's credentials are for, which must include all those of `url`. A
+ * command can name any server, and even one that gets only a signature could pass that on.
+ */
+function requireHome({ servers }: StreamUrl): StreamUrl | undefined {
+  const home = environmentUrl();
+  const key = (server: StreamServer): string => formatServer(server).toLowerCase();
+  const stranger = servers.find((server) => !home?.servers.map(key).includes(key(server)));
+  if (!stranger) return home;
+  throw unusable(
+    `the NATS_ credentials are only for the servers of NATS_URL, which lacks ${formatServer(stranger)}`,
+    "List it there, in Manager's environment, or put credentials of its own in the URL.",
+  );
+}
+
+function environmentUrl(): StreamUrl | undefined {
+  const text = process.env.NATS_URL?.trim();
+  if (!text) return undefined;
+  try {
+    return parseStreamUrl(/^\w+:\/\//.test(text) ? text : `nats://${text}`);
+  } catch (error) {
+    throw error instanceof Fault ? error.at('NATS_URL') : error;
+  }
+}
+
+function credentialsInEnvironment(driver: Driver): NodeConnectionOptions | undefined {
   const { NATS_USER, NATS_PASSWORD, NATS_TOKEN } = process.env;
-  if (user) return userOrToken(user, password);
   const creds = fileNamedBy('NATS_CREDS');
   if (creds) return { authenticator: driver.credsAuthenticator(creds) };
   const seed = fileNamedBy('NATS_NKEY')?.toString();
@@ -45,7 +72,7 @@ function credentialsOf({ user, password }: StreamUrl, driver: Driver): NodeConne
     throw unusable("the file of NATS_NKEY holds no user's seed", 'A seed starts with SU.');
   }
   if (NATS_USER) return userOrToken(NATS_USER, NATS_PASSWORD);
-  return NATS_TOKEN ? { token: NATS_TOKEN } : {};
+  return NATS_TOKEN ? { token: NATS_TOKEN } : undefined;
 }
 
 function userOrToken(user: string, pass: string | undefined): NodeConnectionOptions {

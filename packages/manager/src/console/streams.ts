@@ -35,7 +35,9 @@ export function streamWithId(node: Node, id: string): Located | undefined {
 }
 
 /** The environment in which a program connects as the URL says, with no secret among its arguments. */
-export function environmentFor({ user, password = '' }: StreamUrl): NodeJS.ProcessEnv {
+export function environmentFor(url: StreamUrl): NodeJS.ProcessEnv {
+  const { user, password = '' } = url;
+  if (!user) return process.env;
   const own = { NATS_USER: user, NATS_PASSWORD: password, NATS_CREDS: '', NATS_NKEY: '' };
-  return { ...process.env, ...(user && own) };
+  return { ...process.env, ...own, NATS_URL: formatStreamUrl(url) };
 }
