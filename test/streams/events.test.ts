@@ -100,6 +100,23 @@ t.test('events stay until each consumer has acknowledged them', NEEDS_NATS, asyn
   t.match(await consume(client, 'slow', ACCOUNTS), { length: 1, 0: { after: { ID: '3' } } });
 });
 
+t.test('ETPURGE takes the events that no consumer waits for', NEEDS_NATS, async (t) => {
+  const rig = await StreamRig.create(t, { extract, replicat: false });
+  const client = await rig.server.client();
+  const purgeAfter = async (...changes) => {
+    rig.commit(...changes);
+    await rig.extract();
+    await rig.ggsci('ALTER EXTRACT EXT, ETROLLOVER, ETPURGE');
+    await rig.extract();
+  };
+  await purgeAfter(open(1), open(2));
+  t.same(await consume(client, 'late', ACCOUNTS), []);
+  await purgeAfter(open(3));
+  await purgeAfter(open(4));
+  const ids = (await consume(client, 'late', ACCOUNTS)).map(({ after }) => after.ID);
+  t.same(ids, ['3', '4']);
+});
+
 t.test(
   'an event that no message can hold abends Extract, and is not passed',
   NEEDS_NATS,

@@ -54,6 +54,7 @@ export class EventWriter {
       inTransaction,
       end,
       isLoad,
+      purges = false,
     }: Omit<TrailAppend, 'blocks'> & Pick<State, 'end' | 'isLoad'>,
   ): Promise<void> {
     const { appender, published, sent } = this;
@@ -75,7 +76,8 @@ export class EventWriter {
       return appender.fail(refused(problem, "Raise the servers' max_payload."));
     }
     await appender.append(parts, state);
-    if (end.seqno > sent.end.seqno && !ahead) await this.purgeBehindConsumers(sent.end.seqno);
+    const hasRolledOver = end.seqno > sent.end.seqno && !ahead;
+    if (purges || hasRolledOver) await this.purge(sent.end.seqno, ahead, purges);
   }
 
   close(): void {
@@ -89,23 +91,26 @@ export class EventWriter {
   }
 
   /**
-   * Here the readers' checkpoints are those of the stream's consumers, if a durable one exists. The
-   * file that has just ended stays, since a consumer on a replica that lags shows nothing pending.
+   * Here the readers' checkpoints are those of the stream's consumers. The file that has just ended
+   * stays for them, since a consumer on a replica that lags shows nothing pending.
+   * @param isAsked ETPURGE, without which nothing goes unless a durable consumer exists
    */
-  private async purgeBehindConsumers(endedSeqno: number): Promise<void> {
-    const { stream } = this.appender;
+  private async purge(endedSeqno: number, ahead: State['ahead'], isAsked: boolean): Promise<void> {
+    const { stream, anchor } = this.appender;
     const consumers = await stream.consumers();
-    if (!consumers.some(({ config }) => config.durable_name)) return;
-    const floors = consumers
-      .filter((each) => each.num_pending + each.num_ack_pending > 0)
-      .map((each) => each.ack_floor.stream_seq);
+    if (!isAsked && !consumers.some(({ config }) => config.durable_name)) return;
     const extent = await extentOf(stream);
-    const { first } = extent;
-    const passed = Math.min(await seek(stream, extent, { seqno: endedSeqno, rba: 0 }), ...floors);
-    if (passed <= first) return;
+    const passed = Math.min(
+      ahead?.seq ?? Infinity,
+      consumers.length > 0 ? await seek(stream, extent, { seqno: endedSeqno, rba: 0 }) : Infinity,
+      ...consumers
+        .filter((each) => each.num_pending + each.num_ack_pending > 0)
+        .map((each) => each.ack_floor.stream_seq),
+    );
+    if (passed <= extent.first) return;
     // The stream must go on starting with the end of an append.
-    const { seq } = (await messageAt(stream, passed)).anchor;
-    if (seq > first) await stream.purge({ seq });
+    const { seq } = passed === Infinity ? anchor : (await messageAt(stream, passed)).anchor;
+    if (seq > extent.first) await stream.purge({ seq });
   }
 }
 
