@@ -224,6 +224,23 @@ t.test('from the audit, FTYPE R and U put each record at its position', async (t
   t.equal(rig.received('slots'), '');
 });
 
+t.test('LOAD replaces the records of a batch file, unless other files share it', async (t) => {
+  const rig = await BatchRig.create(t, { readsAudit: true });
+  const rows = log('ROWS');
+  rig.define(record(rows, ID_ONLY, { kind: 'ENTRY-SEQUENCED AUDIT', keys: '' }));
+  rig.setExtract(
+    `RMTHOST ${rig.at}`,
+    `RMTBATCH own;\nFILE ${rows};`,
+    `RMTBATCH shared;\nFILE ${log('R*')};`,
+  );
+  rig.add('ROWS', 1, 2);
+  await rig.extract();
+  await rig.ggsci(`ALTER EXTRACT EXT, LOAD ${rows}`);
+  await rig.extract();
+  t.same([rig.received('own'), rig.received('shared')], ['00010002', '0001000200010002']);
+  t.match(rig.extractReport, /ROWS does not empty shared/);
+});
+
 t.test('CLOSEACTION runs TACL, or a program that MGRPARM allows, and never a shell', async (t) => {
   const rig = await BatchRig.create(t);
   rig.setBatch('out/*, CLOSEACTION "keep * *.kept"');

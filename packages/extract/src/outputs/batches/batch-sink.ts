@@ -6,7 +6,7 @@ import {
   type BatchTarget,
   type Link,
 } from '@trailgate/runtime';
-import type { Change, FileOperation, SourcePosition } from '@trailgate/trail-format';
+import type { Change, FileOperation, Notice, SourcePosition } from '@trailgate/trail-format';
 import type { Sink } from '../destination.ts';
 import type { RecordForm } from './record-form.ts';
 import { openKeysAt } from './targets.ts';
@@ -22,6 +22,8 @@ export interface BatchRules {
   targetOf(file: string, position: SourcePosition): BatchTarget;
   /** Whether an operation on a source file empties its batch file. No other reaches it. */
   empties(operation: FileOperation): boolean;
+  /** Whether a load that replaces the records of a source file empties its batch file. */
+  replaces(file: string): boolean;
   nowMs(): number;
 }
 
@@ -69,6 +71,12 @@ export class BatchSink implements Sink {
     if (this.rules.empties(operation)) this.draftAfterAll({ kind: 'empty', file });
   }
 
+  notice(_transaction: unknown, { body }: Notice): void {
+    if (body.kind !== 'load' || !body.replaces) return;
+    const file = body.definition.name;
+    if (this.rules.replaces(file)) this.draftAfterAll({ kind: 'empty', file });
+  }
+
   commit(): void {
     this.draftChanges();
     this.hasCommitted = true;
@@ -80,7 +88,6 @@ export class BatchSink implements Sink {
 
   // A batch file holds nothing but records, and follows its source file.
   begin(): void {}
-  notice(): void {}
   rollOver(): void {}
 
   store({ position, inTransaction }: Omit<TrailAppend, 'blocks'>): ReturnType<Sink['store']> {

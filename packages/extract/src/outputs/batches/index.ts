@@ -1,6 +1,5 @@
 import { hasWildcard } from '@trailgate/layouts';
 import { askOrClose, EVENT, makesGenerations } from '@trailgate/runtime';
-import type { FileOperation } from '@trailgate/trail-format';
 import type { Context } from '../../context.ts';
 import { refusal } from '../../refusal.ts';
 import type { Destination } from '../destination.ts';
@@ -32,7 +31,7 @@ export function batchDestination(section: Section, context: Context): Destinatio
     form: recordFormOf(options, group.source.kind === 'files'),
     laneOf: (file) => laneOf(destination, file),
     targetOf: (file, position) => targetOf(destination, file, position, group),
-    empties: (operation) => empties(operation, destination, section, context),
+    ...emptying(destination, section, context),
     nowMs,
   };
   return {
@@ -51,18 +50,27 @@ function hasCompleteFiles({ group, statements }: Context): boolean {
   );
 }
 
-/** Only if the batch file holds the records of no other file. */
-function empties(
-  { op, definition, partition }: FileOperation,
+/** A batch file is emptied only if it holds the records of no other file. */
+function emptying(
   destination: string,
   { entries }: Section,
   { journal }: Context,
-): boolean {
+): Pick<BatchRules, 'empties' | 'replaces'> {
   const sources = new Set(entries.map(({ source }) => source));
   const hasOneSource = sources.size === 1 && ![...sources].some(hasWildcard);
   const isOwn = hasOneSource || destination.includes('*') || makesGenerations(destination);
-  if (op === 'purgedata' && partition === undefined && isOwn) return true;
-  const news = `The ${op} of ${definition.name} is not done to its batch file in ${destination}.`;
-  journal.warn(EVENT.fileOperation, news);
-  return false;
+  return {
+    empties({ op, definition, partition }) {
+      if (op === 'purgedata' && partition === undefined && isOwn) return true;
+      const news = `The ${op} of ${definition.name} is not done to its batch file in ${destination}.`;
+      journal.warn(EVENT.fileOperation, news);
+      return false;
+    },
+    replaces(file) {
+      if (isOwn) return true;
+      const news = `The load of ${file} does not empty ${destination}, which other files share.`;
+      journal.warn(EVENT.fileOperation, `${news} Records that are there already come again.`);
+      return false;
+    },
+  };
 }
