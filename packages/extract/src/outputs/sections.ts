@@ -1,6 +1,6 @@
 import { didYouMean, Fault, FaultList } from '@trailgate/diagnostics';
 import type { TrailName } from '@trailgate/layouts';
-import type { FileEntry, Statement, StatementOf } from '@trailgate/params';
+import type { FileEntry, Statement, StatementOf, StreamUrl } from '@trailgate/params';
 import {
   DEFAULT_MEGABYTES,
   sourceTrailName,
@@ -9,7 +9,6 @@ import {
   trailOf,
   type TrailBinding,
 } from '@trailgate/runtime';
-import { formatStreamUrl } from '@trailgate/streams';
 import type { Context } from '../context.ts';
 import { refusal } from '../refusal.ts';
 import type { Remote, Remotes, StreamHost } from './remotes.ts';
@@ -68,7 +67,7 @@ export function sectionsOf(context: Context, remotes: Remotes): Section[] {
   return [...sections.values()];
 }
 
-function isHeading(statement: Parameter): statement is Heading {
+export function isHeading(statement: Parameter): statement is Heading {
   return HEADINGS.some((name) => name === statement.name);
 }
 
@@ -83,10 +82,17 @@ function open(
   const binding = 'trail' in heading ? bindingOf(heading, context) : undefined;
   const name = binding?.name ?? nameOf(heading);
   const read = streamOf(context.group);
-  if (read?.trail === name && stream?.address === formatStreamUrl(read.url)) {
+  if (read?.trail === name && stream && shareServer(stream.url, read.url)) {
     throw readsItsOwn(context);
   }
   return { name, heading, preceding, statements: [], entries: [], remote, stream, binding };
+}
+
+/** One cluster may be listed in any order, or in part. */
+function shareServer(a: StreamUrl, b: StreamUrl): boolean {
+  return a.servers.some(({ host, port }) =>
+    b.servers.some((each) => each.port === port && each.host.toLowerCase() === host.toLowerCase()),
+  );
 }
 
 function nameOf(heading: Heading): string {

@@ -4,7 +4,7 @@ import { hasWildcard } from '@trailgate/layouts';
 import { callsUserExit, FaultLog } from '@trailgate/mapping';
 import type { FileEntry, Option, ToggleName } from '@trailgate/params';
 import type { Context } from '../context.ts';
-import type { Section } from '../outputs/sections.ts';
+import { isHeading, type Section } from '../outputs/sections.ts';
 import { refusal } from '../refusal.ts';
 import { targetOf } from './compiled-entry.ts';
 import type { EntryFiles } from './entry-files.ts';
@@ -183,9 +183,7 @@ function idleParameters({ context: { statements } }: Setting): Fault[] {
 }
 
 function idleExclusions({ preceding, entries }: Section, { exclusions }: EntryFiles): Fault[] {
-  const isFirst = !preceding.some(({ name }) =>
-    /^(?:EXT|RMT)(?:TRAIL|FILE|BATCH|TASK)$/.test(name),
-  );
+  const isFirst = !preceding.some(isHeading);
   return [
     ...(isFirst ? preceding.filter(({ name }) => name === 'FILEEXCLUDE') : []),
     ...(entries.some(({ source }) => hasWildcard(source)) ? [] : exclusions),
