@@ -104,6 +104,7 @@ t.test('files stay until every reader has passed them, and no longer', NEEDS_NAT
   const la = await StreamRig.node(t, ny.server, '\\LA', WIDE);
   await la.addReplicat('SLOW');
   await la.addReplicat('GONE');
+  await la.addReplicat('SPARE');
   const { manager } = await ny.server.client();
   const first = async () => (await manager.streams.info(STREAM)).state.first_seq;
   const holds = async () => (await manager.streams.info(`${STREAM}_READERS`)).state;
@@ -124,6 +125,15 @@ t.test('files stay until every reader has passed them, and no longer', NEEDS_NAT
   t.equal(la.rows().length, 800);
 
   await la.ggsci('DELETE REPLICAT GONE');
+  const stream = `${TRAIL}, STREAM ${ny.url}`;
+  const listed = await ny.say(`INFO HOLDS ${stream}`);
+  t.match(
+    listed,
+    /^Hold.*\n\w+ +REPLICAT SPARE on \\LA +\S+RT000000\n.*RT00000[1-9]\n.*RT00000[1-9]$/,
+  );
+  const release = `DELETE HOLD ${stream}, ID ${/REPLICAT_SPARE\w+/.exec(listed)}`;
+  t.match(await ny.say(release), 'keeps no files for REPLICAT SPARE on \\LA');
+  await t.rejects(ny.ggsci(release), /has no hold REPLICAT_SPARE/);
   t.equal((await holds()).messages, 2);
   const groups = [await ny.start('replicat'), await la.start('replicat', 'SLOW')];
   await until('files are purged', async () => (await first()) > 1);
@@ -164,6 +174,7 @@ t.test('INFO, STATUS and Logdump look into the stream', NEEDS_NATS, async (t) =>
   const [, end] = /RT000000 RBA (\d+)/.exec(await rig.say('INFO RMTTRAIL *'));
   const info = await rig.say('INFO REPLICAT REP');
   t.match(info, new RegExp(`Lag +01:0[^]*Unread +${end - rba} bytes\n +Stream +${rig.url}\n`));
+  t.match(await rig.say(`INFO HOLDS $DATA01.GGSDAT.XX, STREAM ${rig.url}`), /^No reader holds/);
   t.match(await rig.say('STATUS REPLICAT REP, DETAIL'), /RT000000 +on its stream/);
 
   await rig.ggsci('ALTER EXTRACT EXT, ETROLLOVER');
@@ -223,6 +234,14 @@ t.test('what makes no sense with NATS is refused', NEEDS_NATS, async (t) => {
     await t.rejects(rig.ggsci(command), message);
   }
   t.match(await rig.say(`ALTER REPLICAT REP, STREAM ${rig.url},${rig.url}`), /keeps its position/);
+
+  const loop = await StreamRig.node(t, rig.server, '\\HUB');
+  loop.write('GGSPARM.PUMP', `EXTRACT PUMP\n${host}\n${trail}\nFILE *.*.*;\n`);
+  await loop.ggsci(
+    `ADD EXTRACT PUMP, EXTTRAILSOURCE ${TRAIL}, STREAM ${rig.url},${rig.url}`,
+    `ADD RMTTRAIL ${TRAIL}, EXTRACT PUMP`,
+  );
+  await t.rejects(loop.start('extract', 'PUMP'), /would write the trail that it reads/);
 
   const { manager } = await rig.server.client();
   await manager.streams.add({ name: STREAM, subjects: ['other'], retention: 'workqueue' });

@@ -37,6 +37,7 @@ import {
 import { addExtract, alterExtract } from './extract-definitions.ts';
 import { cleanUpGroups, deleteGroups } from './group-definitions.ts';
 import { infoOfGroups, statusOfGroups } from './group-displays.ts';
+import { deleteHold, infoHolds } from './hold-commands.ts';
 import { lagOfGroups } from './lag-command.ts';
 import { captureTableDefinitions, infoDdlDefinitions } from './layout-commands.ts';
 import {
@@ -228,6 +229,10 @@ export function execute(
       return deleteTrails(context, 'EXTTRAIL', command.trail, '!' in command.options);
     case 'DELETE RMTTRAIL':
       return deleteTrails(context, 'RMTTRAIL', command.trail);
+    case 'INFO HOLDS':
+      return infoHolds(command);
+    case 'DELETE HOLD':
+      return deleteHold(command);
     case 'ADD MARKER':
       return addMarker(context, command);
     case 'INFO MARKER':

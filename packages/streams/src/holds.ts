@@ -8,11 +8,15 @@ import { Stream } from './stream.ts';
 export type Holder = Pick<Claim, 'nodeId' | 'name'>;
 
 export interface Hold {
+  /** The last part of its subject, which tells apart the readers of two nodes of one name. */
+  readonly id: string;
   /** Such as `REPLICAT REP1 on \LA`. */
   readonly reader: string;
   /** The first file that it needs. */
   readonly seqno: number;
 }
+
+type Need = Omit<Hold, 'id'>;
 
 /** What each reader of a trail still needs, in a small stream beside the trail's. */
 export class Holds {
@@ -34,22 +38,25 @@ export class Holds {
 
   async put(holder: Holder, { seqno }: LogAddress): Promise<void> {
     await this.create();
-    const hold: Hold = { reader: holder.name, seqno };
-    await this.stream.publish(this.subjectOf(holder), JSON.stringify(hold));
+    const need: Need = { reader: holder.name, seqno };
+    await this.stream.publish(this.subjectOf(holder), JSON.stringify(need));
   }
 
-  remove(holder: Holder): Promise<void> {
+  remove(holder: Holder | Hold): Promise<void> {
     return this.stream.purge({ filter: this.subjectOf(holder) });
   }
 
+  /** The furthest behind comes first. */
   async all(): Promise<Hold[]> {
-    const info = await this.stream.info(`${this.names.readers}.*`);
+    const { readers } = this.names;
+    const info = await this.stream.info(`${readers}.*`);
     const holds = Object.keys(info?.state.subjects ?? {}).map(async (subject) => {
       const stored = await this.stream.get({ last_by_subj: subject });
       // One that cannot be read may stand for any file.
-      return holdIn(stored?.payload) ?? { reader: subject, seqno: 0 };
+      const need = needIn(stored?.payload) ?? { reader: 'an unknown reader', seqno: 0 };
+      return { id: subject.slice(readers.length + 1), ...need };
     });
-    return Promise.all(holds);
+    return (await Promise.all(holds)).sort((a, b) => a.seqno - b.seqno || a.id.localeCompare(b.id));
   }
 
   /**
@@ -67,15 +74,18 @@ export class Holds {
     return kept;
   }
 
-  private subjectOf({ name, nodeId }: Holder): string {
-    const words = `${name} ${nodeId.slice(0, 8)}`.match(/\w+/g) ?? [];
-    return `${this.names.readers}.${words.join('_')}`;
+  private subjectOf(holder: Holder | Hold): string {
+    return `${this.names.readers}.${'id' in holder ? holder.id : idOf(holder)}`;
   }
 }
 
-function holdIn(payload: Buffer | undefined): Hold | undefined {
+function idOf({ name, nodeId }: Holder): string {
+  return (`${name} ${nodeId.slice(0, 8)}`.match(/\w+/g) ?? []).join('_');
+}
+
+function needIn(payload: Buffer | undefined): Need | undefined {
   try {
-    const { reader, seqno } = JSON.parse(String(payload)) as Partial<Hold>;
+    const { reader, seqno } = JSON.parse(String(payload)) as Partial<Need>;
     return typeof reader === 'string' && typeof seqno === 'number' ? { reader, seqno } : undefined;
   } catch {
     return undefined;

@@ -12,7 +12,16 @@ import {
   trailPattern,
 } from '../syntax/names.ts';
 import { built, flag, options, repeatable, required } from '../syntax/options.ts';
-import { extents, matching, megabytes, owner, positiveCount, security } from '../syntax/values.ts';
+import { streamUrl } from '../syntax/stream-urls.ts';
+import {
+  extents,
+  matching,
+  megabytes,
+  owner,
+  positiveCount,
+  security,
+  text,
+} from '../syntax/values.ts';
 import { command } from './declaration.ts';
 
 const writer = { EXTRACT: built(required(groupName)) };
@@ -24,6 +33,7 @@ const attributes = {
   OWNER: built(owner),
   SECURE: built(security),
 };
+const stream = { STREAM: built(required(streamUrl)) };
 const ONE_SIZE = { exclusive: [['EXTENTS', 'MEGABYTES']] } as const;
 
 export const TRAIL_COMMANDS = [
@@ -64,6 +74,17 @@ export const TRAIL_COMMANDS = [
   command('DELETE RMTTRAIL', 'built', {
     summary: 'Unregisters remote trails, and leaves their files.',
     syntax: { trail: trailPattern },
+  }),
+  command('INFO HOLDS', 'built', {
+    summary: 'Lists the readers of a trail on NATS, and the first file that each needs.',
+    syntax: { trail: trailName, options: options(stream) },
+  }),
+  command('DELETE HOLD', 'built', {
+    summary: 'Has a trail on NATS keep no files for a reader that is gone, or stands by.',
+    syntax: {
+      trail: trailName,
+      options: options({ ...stream, ID: built(required(text('hold'))) }),
+    },
   }),
 ];
 

@@ -63,6 +63,13 @@ export const GUIDANCE: Readonly<Record<string, Guidance>> = {
   },
   'ADD EXTTRAIL': { examples: ['ADD EXTTRAIL $DATA01.GGSDAT.LT, EXTRACT EXTCARD, MEGABYTES 100'] },
   'ADD RMTTRAIL': { examples: ['ADD RMTTRAIL $DATA01.GGSDAT.RT, EXTRACT EXTCARD'] },
+  'INFO HOLDS': { examples: ['INFO HOLDS $DATA01.GGSDAT.RT, STREAM nats://nats1'] },
+  'DELETE HOLD': {
+    examples: [
+      'DELETE HOLD $DATA01.GGSDAT.RT, STREAM nats://nats1, ID REPLICAT_REP1_on_SF_5c0e97ab',
+    ],
+    meanings: { ID: 'the name that INFO HOLDS shows' },
+  },
   START: { examples: ['START EXTRACT EXTCARD', 'START ER *'] },
   STOP: {
     examples: ['STOP REPLICAT REPCARD', 'STOP ER *, ATEND, WAIT 300'],
