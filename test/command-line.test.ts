@@ -8,7 +8,9 @@ const { bin, version } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 t.test('every program has --help and --version, and exits with 2 on a wrong call', async (t) => {
   for (const program of Object.keys(bin)) {
-    t.match(await succeed(program, ['--help']), /Examples:/, `${program} --help`);
+    const help = await succeed(program, ['--help']);
+    t.match(help, /Examples:/, `${program} --help`);
+    t.notMatch(help, 'default: []');
     t.equal(await succeed(program, ['--version']), `${version}\n`);
     const { code, stdout, stderr } = await run(program, ['--no-such-flag']);
     t.same({ code, stdout }, { code: 2, stdout: '' });

@@ -20,6 +20,15 @@ export const HOME_OPTION = {
   defaultDescription: '$TRAILGATE_HOME',
 } as const;
 
+/** The declaration of a flag that may be repeated. */
+export const LIST_OPTION = {
+  type: 'string',
+  array: true,
+  requiresArg: true,
+  default: [] as string[],
+  defaultDescription: 'none',
+} as const;
+
 export function homeOf({ home }: { home?: string | undefined }): string {
   const folder = home || process.env.TRAILGATE_HOME;
   if (folder) return folder;

@@ -1,13 +1,12 @@
 import { realpathSync } from 'node:fs';
 import { parseGroupName } from '@trailgate/layouts';
 import { Node } from '@trailgate/nsk-emulator';
-import { counted, ProgressLine } from '@trailgate/runtime';
+import { counted, LIST_OPTION, ProgressLine } from '@trailgate/runtime';
 import { timeoutOption, type TrailgateCommand } from '../command.ts';
 import { compare } from '../compare/compare.ts';
 import { JsonReport, TextReport } from '../compare/reports.ts';
 
 const NEEDED = { type: 'string', requiresArg: true, demandOption: true } as const;
-const LIST = { type: 'string', requiresArg: true, array: true, default: [] as string[] } as const;
 const MEMORY_BYTES = 32 * 1024 * 1024;
 
 export const compareCommand: TrailgateCommand = (trailgate) =>
@@ -19,8 +18,15 @@ export const compareCommand: TrailgateCommand = (trailgate) =>
         .option('source', { ...NEEDED, describe: "The folder of the Extract's node" })
         .option('target', { ...NEEDED, describe: "The folder of the Replicat's node" })
         .option('group', { ...NEEDED, describe: 'The Replicat' })
-        .option('via', { ...LIST, describe: 'The folder of a node between them, with a pump' })
-        .option('only', { ...LIST, describe: 'A target to compare, if not all; wildcards work' })
+        .option('via', {
+          ...LIST_OPTION,
+          describe: 'The folder of a node between them, with a pump',
+        })
+        .option('only', {
+          ...LIST_OPTION,
+          describe: 'A target to compare; wildcards work',
+          defaultDescription: 'all',
+        })
         .option('repair', { type: 'boolean', default: false, describe: 'Mend what differs' })
         .option('ignore-extra', {
           type: 'boolean',

@@ -1,10 +1,9 @@
 import { didYouMean } from '@trailgate/diagnostics';
 import { SWITCHES, TEMPLATES, wordsOf, type Template } from '@trailgate/mapping';
-import { HOME_OPTION, UsageFault } from '@trailgate/runtime';
+import { HOME_OPTION, LIST_OPTION, UsageFault } from '@trailgate/runtime';
 import type { Argv, InferredOptionTypes, Options } from 'yargs';
 
 const TEXT = { type: 'string', requiresArg: true } as const;
-const LIST = { ...TEXT, array: true, default: [] as string[] } as const;
 const NAMES = [...TEMPLATES.keys()];
 /** As TACL has it, in one argument or two. */
 const IN_FILE = /^\/IN\s+(.+?)\s*\/$/i;
@@ -24,18 +23,22 @@ const OPTIONS = {
   home: HOME_OPTION,
   template: { ...TEXT, describe: `${NAMES.join(', ')}, or a file`, defaultDescription: NAMES[0] },
   'show-template': { ...TEXT, choices: NAMES, describe: 'Print a template, to make your own from' },
-  file: { ...LIST, describe: 'A file or table of the node, or of -d; wildcards work' },
+  file: { ...LIST_OPTION, describe: 'A file or table of the node, or of -d; wildcards work' },
   dict: { ...TEXT, describe: 'A dictionary of the node' },
   copybook: { ...TEXT, describe: 'A COBOL copybook or a file of DDL; it needs no node' },
   definitions: { ...TEXT, alias: 'd', describe: 'A definitions file from defgen' },
-  record: { ...LIST, describe: 'A record of --dict or --copybook; by default all' },
-  key: { ...LIST, describe: 'A field or group of the key, where the source names none' },
+  record: {
+    ...LIST_OPTION,
+    describe: 'A record of --dict or --copybook',
+    defaultDescription: 'all',
+  },
+  key: { ...LIST_OPTION, describe: 'A field or group of the key, where the source names none' },
   syskey: { type: 'boolean', describe: 'The records go by SYSKEY, where the source does not say' },
   form: { choices: ['fixed', 'free'], describe: 'How --copybook is set out, if it does not show' },
   'align-binary': { type: 'boolean', describe: "Start --copybook's binary fields at even offsets" },
   schema: { ...TEXT, describe: 'The schema of the tables; for sqlmp, their subvolume' },
   table: { ...TEXT, describe: "The table's name, in place of its file's" },
-  set: { ...LIST, describe: 'NAME=TEXT, for a ?NAME in the template' },
+  set: { ...LIST_OPTION, describe: 'NAME=TEXT, for a ?NAME in the template' },
   out: { ...TEXT, describe: 'The Guardian file to write', defaultDescription: 'standard output' },
 } as const satisfies Record<string, Options>;
 

@@ -1,11 +1,16 @@
 import { parseFileName, parseSubvolumeName, writeDefinitions } from '@trailgate/layouts';
 import { Node } from '@trailgate/nsk-emulator';
-import { HOME_OPTION, homeOf, runProgram, UsageFault, writeTextFile } from '@trailgate/runtime';
+import {
+  HOME_OPTION,
+  homeOf,
+  LIST_OPTION,
+  runProgram,
+  UsageFault,
+  writeTextFile,
+} from '@trailgate/runtime';
 import { parseArguments, parseRenames } from './arguments.ts';
 import { checkColumnNames } from './column-names.ts';
 import { describeFiles, describeRecords } from './tables.ts';
-
-const LIST = { type: 'string', array: true, requiresArg: true, default: [] as string[] } as const;
 
 const USAGE = `$0 [options] [arguments]
 
@@ -20,10 +25,13 @@ await runProgram('defgen', async (commandLine) => {
     .strict(false)
     .strictOptions()
     .option('home', HOME_OPTION)
-    .option('file', { ...LIST, describe: 'A file or table to define; wildcards work' })
+    .option('file', { ...LIST_OPTION, describe: 'A file or table to define; wildcards work' })
     .option('dict', { type: 'string', requiresArg: true, describe: 'The dictionary of --record' })
-    .option('record', { ...LIST, describe: "The layout to use, in place of the file's own" })
-    .option('rename', { ...LIST, describe: 'LONG=SHORT, for a column name over MAXCOLNAMELEN' })
+    .option('record', { ...LIST_OPTION, describe: "The layout to use, in place of the file's own" })
+    .option('rename', {
+      ...LIST_OPTION,
+      describe: 'LONG=SHORT, for a column name over MAXCOLNAMELEN',
+    })
     .option('out', {
       type: 'string',
       requiresArg: true,

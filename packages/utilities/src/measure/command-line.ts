@@ -1,6 +1,6 @@
 import type { Node } from '@trailgate/nsk-emulator';
 import type { Shape } from '@trailgate/params';
-import { HOME_OPTION, readOneTimeParameters } from '@trailgate/runtime';
+import { HOME_OPTION, LIST_OPTION, readOneTimeParameters } from '@trailgate/runtime';
 import type { Argv } from 'yargs';
 import { readParameters, usageOf, type Given } from './parameters.ts';
 
@@ -25,11 +25,8 @@ export function measureFlags(
       describe: 'A file of parameters: a path, a $VOL.SUBVOL.FILE, or -',
     })
     .option('parameter', {
-      type: 'string',
+      ...LIST_OPTION,
       alias: 'c',
-      array: true,
-      requiresArg: true,
-      default: [] as string[],
       describe: "One more parameter, after the file's",
     })
     .option('json', { type: 'boolean', describe: 'Print the result as JSON' });
