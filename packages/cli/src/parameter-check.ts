@@ -1,10 +1,9 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { decodeText, Fault, type Place } from '@trailgate/diagnostics';
-import { readTextAt } from '@trailgate/nsk-emulator';
 import { nameParts, parseFileName, type FileName } from '@trailgate/layouts';
 import { Mapper, type MappingContext } from '@trailgate/mapping';
-import type { Node } from '@trailgate/nsk-emulator';
+import { readTextAt, type Node } from '@trailgate/nsk-emulator';
 import {
   inferProgram,
   parseParameters,

@@ -2,8 +2,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
-import { readTextAt } from '@trailgate/nsk-emulator';
-import type { Node } from '@trailgate/nsk-emulator';
+import { readTextAt, type Node } from '@trailgate/nsk-emulator';
 import { devicePath, parameterHost } from '@trailgate/runtime';
 import type { Runner } from './runner.ts';
 
