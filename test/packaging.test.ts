@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import t from 'tap';
+import { urlIn, Visitor } from './support/console.ts';
 import { scratchFolder, start, succeed, until } from './support/programs.ts';
 
 // npm's own variables would tie the installs below to the project that runs the tests.
@@ -101,6 +102,8 @@ t.test('the commands that the demo suggests with --keep work as printed', async 
   mkdirSync(TMPDIR);
   const output = await succeed('trailgate', ['demo', '--keep'], { env: { TMPDIR } });
   t.match(output, MATCHED);
+  const overview = await new Visitor(urlIn(output)).call({ kind: 'overview' }, '\\LA');
+  t.match(overview, { node: '\\LA', neighbours: ['\\NY'] }, 'its address shows both nodes');
   const commands = output.slice(output.indexOf('still running')).match(/(?<=^ {3}).*/gm);
   const [, folder] = /rm -r (.*)/.exec(output);
   const wait = `npx trailgate wait --home ${folder}/ny --home ${folder}/la`;

@@ -1,6 +1,6 @@
 // HTTPPORT and INFO CONSOLE: when there is a console, and who gets in.
 import { once } from 'node:events';
-import { createServer } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { kill } from '@trailgate/nsk-emulator';
 import t from 'tap';
@@ -54,6 +54,13 @@ t.test('REFRESH starts it on loopback, and all but /healthz needs the token', as
   t.equal((await visitor.get('/other')).status, 404);
   const { headers } = await visitor.get(`/?token=${visitor.token}`, { token: '' });
   t.match(headers.get('content-security-policy'), /^default-src 'none'; script-src 'sha256-\S+';/);
+});
+
+t.test('connections that lie idle keep nobody out', async (t) => {
+  const idle = Array.from({ length: 300 }, () => connect(port, '127.0.0.1').on('error', () => {}));
+  t.teardown(() => idle.forEach((socket) => socket.destroy()));
+  await Promise.all(idle.map((socket) => once(socket, 'connect')));
+  t.equal((await visitor.get('/metrics')).status, 200);
 });
 
 t.test('a request from another origin is refused, token or not', async (t) => {
@@ -144,5 +151,5 @@ t.test('ADDRESS moves it off the address of Manager, and it ends with Manager', 
 });
 
 t.test('the page on the console runs as printed', (t) =>
-  runAsPrinted(t, 'docs/console.md', ['ny']),
+  runAsPrinted(t, 'docs/console.md', ['ny'], { ports: { 7880: port } }),
 );

@@ -6,6 +6,8 @@ import { Fault } from '@trailgate/diagnostics';
 import type { Node } from '@trailgate/nsk-emulator';
 import {
   asFault,
+  CALLER_LIMITS,
+  Callers,
   cannotListen,
   formatAddress,
   Runs,
@@ -22,7 +24,6 @@ import { readPage, type Page } from './page.ts';
 import type { Sampler } from './sampler.ts';
 
 const LONGEST_CALL_BYTES = 16 * 1024;
-const MOST_CONNECTIONS = 256;
 
 const EVERY_REPLY = {
   'cache-control': 'no-store',
@@ -59,14 +60,15 @@ interface Reply {
 
 export async function serveHttp(address: Address, parts: ServerParts): Promise<void> {
   const page = readPage();
+  const callers = new Callers(CALLER_LIMITS);
   const server = createServer((request, response) => {
-    void replyTo(request, page, parts)
+    void replyTo(request, { ...parts, page, callers })
       .catch((error: unknown) => refusal(request, error, parts.journal))
       .then(({ status = 200, headers, body }) =>
         response.writeHead(status, { ...EVERY_REPLY, ...headers }).end(body),
       );
   });
-  server.maxConnections = MOST_CONNECTIONS;
+  server.on('connection', (socket) => callers.arrive(socket));
   await once(server.listen(address.port, address.host), 'listening').catch(
     ({ code }: NodeJS.ErrnoException) => {
       throw cannotListen(formatAddress(address), code).at('HTTPPORT');
@@ -75,13 +77,18 @@ export async function serveHttp(address: Address, parts: ServerParts): Promise<v
   server.on('error', (error) => parts.journal.trouble(formatAddress(address), error));
 }
 
-async function replyTo(request: IncomingMessage, page: Page, parts: ServerParts): Promise<Reply> {
-  const { node, sampler, desk, neighbours } = parts;
+async function replyTo(
+  request: IncomingMessage,
+  parts: ServerParts & { readonly page: Page; readonly callers: Callers },
+): Promise<Reply> {
+  const { node, sampler, desk, neighbours, page, callers } = parts;
   const [, path = '', query] = /^([^?]*)\??(.*)/.exec(request.url ?? '') ?? [];
   const route = `${request.method === 'HEAD' ? 'GET' : request.method} ${path}`;
   requireOwnOrigin(request);
-  if (route === 'GET /healthz') return health(node);
+  // A connection that shows no token is soon cut, so its caller must not count on using it again.
+  if (route === 'GET /healthz') return { ...health(node), headers: { connection: 'close' } };
   const viewer = viewerOf(node, request, new URLSearchParams(query));
+  callers.admit(request.socket);
   switch (route) {
     case 'GET /': {
       const type = 'text/html; charset=utf-8';

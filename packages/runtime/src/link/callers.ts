@@ -43,7 +43,7 @@ export class Callers {
     if (this.strangers.size > this.limits.strangers) this.makeRoom();
   }
 
-  /** Call it at a caller's hello, with the secure socket around the one that arrived. */
+  /** Call it once a caller has shown its key, with the socket that arrived or a secure one around it. */
   admit(secured: Socket): void {
     const id = idOf(secured);
     const stranger = this.strangers.get(id);

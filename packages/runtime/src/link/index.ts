@@ -1,3 +1,4 @@
+export { CALLER_LIMITS, Callers } from './callers.ts';
 export { Link } from './link.ts';
 export { cannotListen, Listener, type Connection, type Operators } from './listener.ts';
 export { validate, type Handlers, type MessageType, type Reply, type Request } from './messages.ts';
