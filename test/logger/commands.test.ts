@@ -240,6 +240,11 @@ t.test('PARAMS gives the list, and ERRORS says how many bad names to bear', asyn
   );
   t.match(rig.read('GGSRPT.MINE'), /ERROR: PROGS:2/);
   t.match(await rig.say('BIND PROGRAMS, PARAMS PROGS'), /P.C is bound to .*GGSLIB.\nERROR/);
+  rig.write('OUT.FEED3', 'records');
+  for (const report of ['GGSPARM.PROGS', 'OUT.FEED3', 'OUT.FEED']) {
+    t.match(await rig.say(`BIND PROGRAMS, PARAMS PROGS, REPORT ${report}`), 'has another use');
+  }
+  t.equal(rig.read('OUT.FEED3'), 'records');
 });
 
 function watchOver({ node }, statements = [], nowMs = Date.now) {

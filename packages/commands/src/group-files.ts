@@ -46,11 +46,7 @@ export function groupFiles(
   const victim = reports.includes(reportFile)
     ? reportFile
     : withAged(reportFile).find((file) => parameters.includes(file) || isForeign(node, file));
-  if (victim) {
-    throw new Fault('report-in-use', `the report would replace ${victim}, which has another use`, {
-      remedy: 'Name another file with REPORT.',
-    });
-  }
+  if (victim) throw reportInUse(victim);
   if (reports.flatMap(withAged).includes(parameterFile)) {
     throw new Fault('report-in-use', `a report would replace the parameters in ${parameterFile}`, {
       remedy: 'Name another file with PARAMS.',
@@ -70,15 +66,21 @@ function usualFiles(node: Node, group: string): Files {
   };
 }
 
-function withAged(report: FileName): FileName[] {
+export function reportInUse(victim: FileName): Fault {
+  return new Fault('report-in-use', `the report would replace ${victim}, which has another use`, {
+    remedy: 'Name another file with REPORT.',
+  });
+}
+
+export function withAged(report: FileName): FileName[] {
   return [report, ...agedReports(report)];
 }
 
 /** Whether the file holds something other than a report, or lies where parameters will be put. */
-function isForeign(node: Node, file: FileName): boolean {
+export function isForeign(node: Node, file: FileName, heading = /^Trailgate /): boolean {
   const text = readTextFile(node, file);
   const isAmongParameters =
     nameParts(file).subvolume === 'GGSPARM' ||
     file.startsWith(`${globalsOf(node).parameterSubvolume}.`);
-  return isAmongParameters || (!!text && !text.startsWith('Trailgate '));
+  return isAmongParameters || (!!text && !heading.test(text));
 }

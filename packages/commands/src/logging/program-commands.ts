@@ -18,8 +18,10 @@ import {
   ReportFile,
 } from '@trailgate/runtime';
 import type { Context, Outcome } from '../context.ts';
+import { isForeign, reportInUse, withAged } from '../group-files.ts';
 
 const DEFAULT_MOST_ERRORS = 5;
+const REPORT_HEADING = /^[\d :-]+(BIND|LINK) PROGRAMS\n/;
 
 type Command = CommandOf<'BIND PROGRAMS' | 'LINK PROGRAMS'>;
 
@@ -30,7 +32,8 @@ interface Name {
 
 export async function bindPrograms(context: Context, command: Command): Promise<Outcome> {
   const { node } = context;
-  const { PARAMS, REPORT, ERRORS } = command.options;
+  const { PARAMS, ERRORS } = command.options;
+  const report = reportOf(context, command);
   const names = PARAMS ? namesInFile(context, PARAMS.value) : await namesAskedFor(context);
   if (!names) return { lines: ['Nothing is bound.'] };
   await node.allowWriting('files');
@@ -55,8 +58,6 @@ export async function bindPrograms(context: Context, command: Command): Promise<
     }
   }
   node.files.ggslib.bind(bindings);
-  const report =
-    REPORT?.value ?? parseFileName(command.name.slice(0, 4), globalsOf(node).reportSubvolume);
   new ReportFile(node, report).print([
     `${formatTime(Date.now())}  ${command.name}`,
     ...lines,
@@ -95,6 +96,15 @@ export function infoPrograms({ node }: Context, command: CommandOf<'INFO PROGRAM
     sinceMs === null ? '' : formatTime(sinceMs),
   ]);
   return { lines: formatTable([['Program', 'State', 'Time'], ...rows]), data };
+}
+
+/** Writing it ages the files of that name, so they must be earlier reports of this kind. */
+function reportOf({ node }: Context, { name, options }: Command): FileName {
+  const report =
+    options.REPORT?.value ?? parseFileName(name.slice(0, 4), globalsOf(node).reportSubvolume);
+  const victim = withAged(report).find((file) => isForeign(node, file, REPORT_HEADING));
+  if (victim) throw reportInUse(victim);
+  return report;
 }
 
 /** Nothing if they are bound to that library already. */
