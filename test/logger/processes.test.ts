@@ -140,6 +140,12 @@ t.test('GGSCI starts, shows, swaps and stops Loggers, one or all', async (t) => 
     { program: 'LOGGER', group: '$GGL01' },
   ]);
 
+  ny.write('GGS.GLOBALS', 'ERREPLYTIMEOUT 0.2\n');
+  process.kill(pid, 'SIGSTOP');
+  t.match((await ny.tryGgsci('SEND LOGGER $GGL00, LOGINFO')).stderr, 'not answered within 0.2 s');
+  process.kill(pid, 'SIGCONT');
+  ny.write('GGS.GLOBALS', '');
+
   process.kill(pid, 'SIGTERM');
   await until('it has refused', () => /SIGTERM.*NOTSTOPPABLE/.test(ny.report('GGL00')));
   t.match(await ny.tryGgsci('DELETE LOGGER'), { code: 1, stderr: /First give STOP LOGGER/ });
@@ -151,4 +157,9 @@ t.test('GGSCI starts, shows, swaps and stops Loggers, one or all', async (t) => 
   );
   await ny.ggsci('STOP LOGGER !');
   t.same(ny.running('LOGGER'), []);
+
+  ny.write('GGS.GLOBALS', 'NONSENSE\n');
+  await ny.tryGgsci('START LOGGER, NAME $GGL00');
+  const health = await run('trailgate', ['health', '--home', ny.home]);
+  t.match(health, { code: 1, stderr: 'LOGGER $GGL00 has abended' });
 });

@@ -7,6 +7,8 @@ import {
   HOME_OPTION,
   homeOf,
   isCollector,
+  loggerRunId,
+  Loggers,
   MANAGER_RUN,
   Runs,
   stopped,
@@ -18,7 +20,7 @@ import { timeoutOption, type TrailgateCommand } from '../command.ts';
 export const healthCommand: TrailgateCommand = (trailgate) =>
   trailgate.command(
     'health',
-    'Succeed if Manager answers and no group has abended',
+    'Succeed if Manager answers and no group or Logger has abended',
     (command) => command.option('home', HOME_OPTION).example('$0 health --home ny', ''),
     async (flags) => {
       const node = new Node(homeOf(flags));
@@ -26,10 +28,11 @@ export const healthCommand: TrailgateCommand = (trailgate) =>
       const manager = runs.active(MANAGER_RUN);
       if (!manager) throw new Fault('no-manager', `the Manager of ${node.name} is not running`);
       (await contact(node, manager)).close();
-      const abends = everyGroup(node).flatMap((group) => {
-        const { status, reason } = runs.statusOf(titleOf(group));
+      const ids = [...everyGroup(node).map(titleOf), ...new Loggers(node).all().map(loggerRunId)];
+      const abends = ids.flatMap((id) => {
+        const { status, reason } = runs.statusOf(id);
         if (status !== 'ABENDED') return [];
-        return new Fault('abended', `${titleOf(group)} has abended`, { remedy: reason });
+        return new Fault('abended', `${id} has abended`, { remedy: reason });
       });
       FaultList.throwIfAny(abends);
       console.log(`${node.name} is healthy.`);

@@ -4,7 +4,6 @@ import { hasWildcard, matchesWildcard, parseFileName, withoutNode } from '@trail
 import { isAlive, type LogDefinition } from '@trailgate/nsk-emulator';
 import type { CommandOf } from '@trailgate/params';
 import {
-  ask,
   confirm,
   ensureStarted,
   hasEnded,
@@ -15,6 +14,7 @@ import {
 } from '@trailgate/runtime';
 import type { Context, Outcome } from '../context.ts';
 import { forEach } from '../for-each.ts';
+import { askInTime } from '../processes.ts';
 import { configurationInForce } from './segments.ts';
 
 const STOP_WAIT_SECONDS = 60;
@@ -68,7 +68,7 @@ export function sendToLoggers(
     if (!run && hasWildcard(patternOf(addressed))) return `${id} is not running.`;
     if (!run)
       throw new Fault('not-running', `${id} is not running`, { remedy: 'Give START LOGGER.' });
-    const reply = (await ask(node, run, ['send', { text }])).text;
+    const reply = (await askInTime(context, run, ['send', { text }])).text;
     const lines = reply ? reply.split('\n') : [];
     if (HOTSWAP) lines.push(await stop(context, log), await start(context, log));
     return [id, ...lines.map((line) => `  ${line}`)].join('\n');
