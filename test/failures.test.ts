@@ -65,6 +65,7 @@ t.test('Replicat waits for a locked record, without holding up the holder', asyn
   await ny.apply([update(ACCOUNT, { ID: 1 }, { OWNER: 'source' })]);
   await until('Replicat meets the lock', () => /error 73/.test(la.report('REP1')));
   t.match(await la.ggsci('SEND REPLICAT REP1, STATUS'), /waiting: Guardian error 73/);
+  t.match(la.runs.get('REPLICAT REP1').holdUp, /^waiting: Guardian error 73/);
   holder.child.stdin.end(jsonLines([{ op: 'abort', txn: 'a' }]));
   await delivered();
   t.match(await la.dump(ACCOUNT), [{ ID: '1', OWNER: 'source' }]);
@@ -137,15 +138,26 @@ t.test('Extract starts while the far Manager is down, and delivers once it is up
   const { ny, la } = await replicatingPair(t, { start: false });
   await la.ggsci('STOP MANAGER !');
   await ny.ggsci('START EXTRACT EXT1');
+  const waitFor = (seconds) => run('trailgate', ['wait', '--home', ny.home, '--timeout', seconds]);
+  t.equal(
+    (await waitFor('0.5')).code,
+    1,
+    'with nothing to send, it cannot know what its trail has',
+  );
   await ny.apply([insert(ACCOUNT, { ID: 1 })]);
-  t.match(await run('trailgate', ['wait', '--home', ny.home, '--timeout', '1']), {
+  t.match(await waitFor('1'), {
     code: 1,
     stderr: /EXT1 on \\NY has not caught up within 1 s.*ECONNREFUSED/,
   });
   t.ok((await ny.info('INFO EXTRACT EXT1'))[0].lagSeconds >= 1, 'its lag grows meanwhile');
+  const shown = await ny.ggsci('INFO ALL', 'INFO EXTRACT EXT1', 'STATUS EXTRACT EXT1');
+  t.match(shown, /^EXTRACT EXT1 is retrying: .*ECONNREFUSED/m);
+  t.match(shown, /^ {2}Held Up +retrying: .*ECONNREFUSED/m);
+  t.match(shown, /^EXTRACT EXT1: RUNNING, but retrying: .*ECONNREFUSED/m);
   await la.ggsci('START MANAGER', 'START REPLICAT REP1');
   await delivered(ny, la);
   t.same(await ids(la), [1]);
+  await until('it is held up no longer', () => !ny.runs.get('EXTRACT EXT1').holdUp);
   t.match(ny.report('EXT1'), /WARNING 150 [^]*INFO 305 /);
 });
 

@@ -39,9 +39,17 @@ t.test(
         group: null,
         status: 'RUNNING',
         pid: ny.runs.get('MANAGER').process.pid,
+        holdUp: null,
         lagSeconds: null,
       },
-      { program: 'EXTRACT', group: 'EXT1', status: 'STOPPED', pid: null, lagSeconds: 0 },
+      {
+        program: 'EXTRACT',
+        group: 'EXT1',
+        status: 'STOPPED',
+        pid: null,
+        holdUp: null,
+        lagSeconds: 0,
+      },
     ]);
 
     const log = readFileSync(join(ny.home, 'log', 'extract-ext1.log'), 'utf8');

@@ -64,10 +64,12 @@ t.test('a Replicat is woken by a far trail, and outlives the loss of its node', 
 
   await far.goAway();
   await until(() => /WARNING 150 .* Trying again/.test(rig.report));
+  await until(() => replicat.worker.activity.startsWith('waiting: '));
   await t.resolves(rig.ggsci('INFO REPLICAT REP, DETAIL', 'INFO ALL'));
   await capture(far, open(2));
   await far.comeBack();
   await until(() => rig.rows().length === 2);
+  t.equal(replicat.worker.activity, 'reading its trail');
   await replicat.stop();
   t.match(rig.report, /RT is back in reach/);
 });

@@ -21,8 +21,8 @@ const POLL_MS = 20;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /**
- * Returns once the running Loggers and groups of `nodes` have delivered all that is committed by now, with a
- * note for each group that is stopped. Throws at once if one has abended.
+ * Returns once the running Loggers and groups of `nodes` have delivered all that is committed by now,
+ * with a note for each group that is stopped. Throws at once if one has abended.
  */
 export async function waitForDelivery(
   nodes: readonly Node[],
@@ -104,11 +104,11 @@ class Watch {
     if (!run) return false;
     try {
       this.link ??= await contact(this.node, run, signal);
-      const { activity, reached, end, isLoading } = await this.link.request('status', {});
+      const { activity, reached, end, isLoading, isCutOff } = await this.link.request('status', {});
       this.activity = activity;
       if (isLoading) return false;
       this.goal ??= end;
-      return this.goal !== undefined && compareAddresses(reached, this.goal) >= 0;
+      return !isCutOff && this.goal !== undefined && compareAddresses(reached, this.goal) >= 0;
     } catch (error) {
       if (!signal.aborted && !(error instanceof Fault && error.code === 'link-down')) throw error;
       if (!signal.aborted) this.activity = `not answering: ${(error as Fault).problem}`;

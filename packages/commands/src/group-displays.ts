@@ -21,7 +21,8 @@ export function statusOfGroups(context: Context, command: CommandOf<'STATUS'>): 
   const selected = selectInScope(context, command);
   if (selected.length === 0) return noneInScope(context, command);
   const shown = selected.map(({ group, summary }) => {
-    const heading = `${titleOf(group)}: ${summary.status}`;
+    const { status, holdUp } = summary;
+    const heading = `${titleOf(group)}: ${status}${holdUp ? `, but ${holdUp}` : ''}`;
     if (!command.options.DETAIL) return { lines: [heading], data: summary };
     const needs = neededFiles(context, group);
     return { lines: [heading, ...describeNeeded(needs)], data: { ...summary, needs } };
@@ -89,6 +90,7 @@ function briefOf(context: Context, group: Group, summary: Summary & Lag): string
   return [
     `${title}   ${since}   Status ${summary.status}`,
     ...labelled([
+      ['Held Up', summary.holdUp],
       ['Description', group.description],
       ['Program', group.exitProgram],
       ['Task', TASK_NAMES[group.source.kind]],

@@ -24,6 +24,8 @@ export interface Summary {
   readonly group: string | null;
   readonly status: Status;
   readonly pid: number | null;
+  /** What it is doing, if it runs but gets nowhere. */
+  readonly holdUp: string | null;
   readonly lagSeconds: number | null;
 }
 
@@ -58,11 +60,14 @@ export function infoAll(context: Context, { options }: CommandOf<'INFO ALL'>): O
     group || summary.lagSeconds !== null ? formatLag(summary.lagSeconds) : '',
     group ? checkpointAgeOf(context, group) : '',
   ]);
+  const holdUps = data.flatMap(({ program, group, holdUp }) =>
+    holdUp ? `${program} ${group} is ${holdUp}.` : [],
+  );
   const histories = rows.flatMap(({ group }) =>
     group && options.DETAIL ? ['', titleOf(group), ...runHistoryOf(context, group)] : [],
   );
   const heading = ['Program', 'Status', 'Group', 'Lag', 'Time Since Chkpt'];
-  return { lines: [...formatTable([heading, ...table]), ...histories], data };
+  return { lines: [...formatTable([heading, ...table]), ...holdUps, ...histories], data };
 }
 
 /** The groups of an INFO or STATUS. One that is named in full is shown whether a task or not. */
@@ -148,6 +153,7 @@ function rowOf(context: Context, group: Group): Row & { group: Group } {
 }
 
 function summaryOf({ runs }: Context, id: string, program: string, group: string | null): Summary {
-  const pid = runs.active(id)?.process.pid ?? null;
-  return { program, group, status: runs.statusOf(id).status, pid, lagSeconds: null };
+  const run = runs.active(id);
+  const [pid, holdUp] = [run?.process.pid ?? null, run?.holdUp ?? null];
+  return { program, group, status: runs.statusOf(id).status, pid, holdUp, lagSeconds: null };
 }

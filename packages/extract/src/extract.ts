@@ -1,7 +1,13 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Origin } from '@trailgate/nsk-emulator';
 import { ConnectionLost } from '@trailgate/postgres';
-import { type GroupExit, type Reply, type RequestHandlers, type Worker } from '@trailgate/runtime';
+import {
+  LINK_FAULTS,
+  type GroupExit,
+  type Reply,
+  type RequestHandlers,
+  type Worker,
+} from '@trailgate/runtime';
 import {
   compareSourcePositions,
   type LogAddress,
@@ -62,11 +68,16 @@ export class Extract implements Worker {
     this.rollovers.warnOfUndone();
   }
 
+  get activity(): string {
+    const { trouble } = this.retries;
+    return trouble ? `retrying: ${trouble.problem}` : this.source.activity;
+  }
+
   async status(): Promise<Reply<'status'>> {
     const end = await this.endOfSource();
-    const { trouble } = this.retries;
-    const activity = trouble ? `retrying: ${trouble.problem}` : this.source.activity;
-    return { activity, reached: this.oldestStored().through, end };
+    const isConnected = this.sessions?.length === this.outputs.length;
+    const isCutOff = !isConnected && LINK_FAULTS.includes(this.retries.trouble?.code ?? '');
+    return { activity: this.activity, reached: this.oldestStored().through, end, isCutOff };
   }
 
   progress(): ReturnType<Worker['progress']> {

@@ -27,6 +27,8 @@ export class Replicat implements Worker {
   private patience = new Patience();
   /** What the change after the checkpoint is waiting on, if it is. */
   private rejection: Rejection | undefined;
+  /** Why its trail is out of reach, until that has been read again. */
+  private outage: Fault | undefined;
   /** Once a change has needed what follows it, no retry may cut that off, whatever it waits on. */
   private readsOn = false;
   /** Why it has stopped by itself. */
@@ -59,12 +61,15 @@ export class Replicat implements Worker {
     }
   }
 
-  async status(): Promise<Reply<'status'>> {
+  get activity(): string {
     const fault = this.commits.obstacle ?? this.equipment.target.obstacle ?? this.rejection?.fault;
-    const obstacle = fault?.problem ?? this.equipment.clearance.waitsFor;
-    const activity = obstacle ? `waiting: ${obstacle}` : 'reading its trail';
+    const obstacle = (this.outage ?? fault)?.problem ?? this.equipment.clearance.waitsFor;
+    return obstacle ? `waiting: ${obstacle}` : 'reading its trail';
+  }
+
+  async status(): Promise<Reply<'status'>> {
     const reached = this.reader?.reached ?? this.commits.position;
-    return { activity, reached, end: await this.equipment.trail.end() };
+    return { activity: this.activity, reached, end: await this.equipment.trail.end() };
   }
 
   progress(): ReturnType<Worker['progress']> {
@@ -98,6 +103,7 @@ export class Replicat implements Worker {
     };
     this.reader = new TrailReader(watched, this.commits.position, limits, this.reader?.definitions);
     for await (const batch of this.reader.batches(this.life.stopping)) {
+      this.outage = undefined;
       const rest = await this.fromBegin(await batch.resumedAt(this.commits.position));
       const end = rest && (await span.endIn(rest));
       const wanted = end ? rest.before(end) : rest;
@@ -134,6 +140,7 @@ export class Replicat implements Worker {
 
   /** Between commits, when the trail has no more for now. */
   private async idle(signal: AbortSignal): Promise<void> {
+    this.outage = undefined;
     await this.commits.tendDiscards();
     this.equipment.trail.release?.(this.commits.position);
     if (this.equipment.span.endsWithInput) this.finish(REACHED_THE_END);
@@ -148,7 +155,7 @@ export class Replicat implements Worker {
   /** The commit has been given up by now, so whoever can mend the matter is free to. */
   private async outwait(error: unknown): Promise<void> {
     // The trail has told of it, and paces the next try.
-    if (isOutOfReach(error)) return;
+    if (isOutOfReach(error)) return void (this.outage = error);
     if (error instanceof CommitRefusal || (error instanceof Fault && error.code === 'storage')) {
       throw new Fault(error.code, error.problem, { ...error.details, event: EVENT.commitFailed });
     }

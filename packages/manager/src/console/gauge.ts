@@ -5,6 +5,7 @@ import type { Node } from '@trailgate/nsk-emulator';
 import {
   contact,
   Groups,
+  isHeldUp,
   lagSecondsOf,
   Loggers,
   Runs,
@@ -23,7 +24,6 @@ const SAMPLES_KEPT = 900;
 /** To say where such a source ends, a group must ask a database, another host or a folder. */
 const OUTSIDE_SOURCE_MS = 5000;
 const ROUTE = /^From (.+?) to (.+)$/;
-const HELD_UP = /^(waiting|retrying): /;
 /** These tell how a change went, which is counted under another outcome as well. */
 const REMARKS = ['collisions', 'conflicts'];
 
@@ -194,11 +194,11 @@ function countsIn(daemon: RunId, { atMs, periods }: Reply<'statistics'>): Counts
 
 function standingOf(status: Partial<Reply<'status'>>, last: Standing | undefined): Standing {
   const { reached, end, activity = '', latestLagMs = 0 } = status;
-  const [atMs, isHeldUp] = [Date.now(), HELD_UP.test(activity)];
-  const isAtEnd = reached && end && compareAddresses(reached, end) >= 0 && !isHeldUp;
+  const [atMs, waits] = [Date.now(), isHeldUp(activity)];
+  const isAtEnd = reached && end && compareAddresses(reached, end) >= 0 && !waits;
   const hasMoved = reached && last?.reached && compareAddresses(reached, last.reached) > 0;
   const sinceMs = hasMoved ? atMs - latestLagMs : (last?.behindSinceMs ?? atMs);
-  return { ...status, atMs, isHeldUp, behindSinceMs: isAtEnd ? undefined : sinceMs };
+  return { ...status, atMs, isHeldUp: waits, behindSinceMs: isAtEnd ? undefined : sinceMs };
 }
 
 function rounded(value: number | null, digits: number): number | null {

@@ -1,11 +1,13 @@
 import { setTimeout } from 'node:timers/promises';
 import { oneLine } from '@trailgate/diagnostics';
+import { THIS_PROCESS } from '@trailgate/nsk-emulator';
 import { parseRequest } from '@trailgate/params';
 import { compareAddresses } from '@trailgate/trail-format';
 import type { Handlers, Reply } from '../link/messages.ts';
 import { LOOPBACK } from '../link/tls.ts';
 import { parameterHost } from '../parameter-files.ts';
-import { pendingLoad, type Progress } from '../registry/group.ts';
+import { pendingLoad, titleOf, type Progress } from '../registry/group.ts';
+import { Runs } from '../registry/runs.ts';
 import { EVENT } from './events.ts';
 import type { GroupContext, Kind } from './group-context.ts';
 import type { Service } from './life-cycle.ts';
@@ -19,8 +21,15 @@ const AT_END_POLL_MS = 20;
 /** Why a group stopped, if it got to the end of its source. STOP with ATEND takes no other word. */
 export const REACHED_THE_END = 'it has delivered all that its source held';
 
+/** Whether a worker's activity is a wait: for a link, a lock or a retry, say. */
+export function isHeldUp(activity: string): boolean {
+  return /^(waiting|retrying): /.test(activity);
+}
+
 /** The part of a group's process that moves the data. */
 export interface Worker extends WorkerReports {
+  /** It completes "The group is ...". */
+  readonly activity: string;
   /** Works until the life's `stopping` is aborted, or gives the reason why its work is done. */
   run(): Promise<string | void>;
   /** All that committed before `reached` is delivered; the source stops at `end`, if it can be asked. */
@@ -35,6 +44,7 @@ export class GroupService implements Service {
   readonly host = LOOPBACK;
   readonly ports = [0];
   private recorded = '';
+  private recordedHoldUp: string | undefined;
   private hasFinished = false;
   /** How the wait for the end of the source came out. */
   private atEnd: 'reached' | { readonly error: unknown } | undefined;
@@ -76,9 +86,11 @@ export class GroupService implements Service {
     const writeDueReports = timedReports(this.context);
     const timer = setInterval(() => {
       this.recordProgress();
+      this.recordHoldUp();
       statistics.tick();
       writeDueReports();
     }, TICK_MS);
+    this.recordHoldUp();
     try {
       const reason = await this.worker.run();
       if (typeof this.atEnd === 'object') throw this.atEnd.error;
@@ -97,6 +109,7 @@ export class GroupService implements Service {
     const { groups, group, statistics } = this.context;
     const status = await this.worker.status();
     this.recordProgress();
+    this.recordHoldUp();
     const asked = group.isOneTime ? group : groups.get(group.name);
     const isLoading =
       group.source.kind === 'load' || !!pendingLoad(asked, this.worker.progress().position);
@@ -129,6 +142,20 @@ export class GroupService implements Service {
       EVENT.task,
       `The task is stopped short of its end${place ? `, at ${place}` : ''}.`,
     );
+  }
+
+  /** For INFO, which asks no process. */
+  private recordHoldUp(): void {
+    const { node, group, journal } = this.context;
+    const { activity } = this.worker;
+    const holdUp = isHeldUp(activity) ? activity : undefined;
+    if (holdUp === this.recordedHoldUp) return;
+    try {
+      new Runs(node.control).update(titleOf(group), THIS_PROCESS, { holdUp });
+      this.recordedHoldUp = holdUp;
+    } catch (error) {
+      journal.trouble('progress', error);
+    }
   }
 
   private recordProgress(): void {

@@ -10,7 +10,7 @@ import { BAD_PARAMETER_EVENT, parameterText, type ParameterText } from '../param
 import { titleOf, type Group } from '../registry/group.ts';
 import { Groups } from '../registry/groups.ts';
 import { Runs } from '../registry/runs.ts';
-import { inputName, readWholeInput } from '../terminal.ts';
+import { inputName, readWholeInput } from '../host-input.ts';
 import type { Report } from './journal.ts';
 
 const LONGEST_NAME = 7;

@@ -60,6 +60,8 @@ export const MESSAGES = {
       reached: address,
       // Nothing while its source is out of reach.
       end: v.optional(address),
+      // An output is out of reach, and may turn out to hold less than `reached`.
+      isCutOff: v.optional(v.boolean()),
       // It has a load to send, however far it has read.
       isLoading: v.optional(v.boolean()),
       // How long the latest record took from its commit on the source to its delivery.

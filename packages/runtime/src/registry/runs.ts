@@ -50,6 +50,8 @@ export interface Run {
   readonly startedAtMs: number;
   /** Where it listens, once it has got as far as running. */
   readonly address?: Address;
+  /** What it is doing while it runs but gets nowhere, such as `retrying: …`. */
+  readonly holdUp?: string | undefined;
   /** Set by STOP and KILL, which are final. The daemon watches for it. */
   readonly stopRequested?: StopMode;
   readonly endedAtMs?: number;
