@@ -159,6 +159,13 @@ contract(t, {
     t.match(await checking.abend(open(1, 0, 'A'), open(3, 0, 'A')), 'error 10');
   },
 
+  async 'an insert is checked against KEYCOLS for as long as collisions are handled'(t, create) {
+    const replicat = `GROUPTRANSOPS 1\nRESTARTCOLLISIONS\n${MAP}, KEYCOLS (OWNER);`;
+    const rig = await create({ tables: table(TARGET, KEYLESS) + row("9, 9, 'A'"), replicat });
+    await rig.deliver(open(1, 0, 'A'), open(2, 0, 'A'));
+    t.same(await rig.held(), ['1,0.00,A', '2,0.00,A']);
+  },
+
   async 'of three equal rows with no key, exactly one changes'(t, create) {
     const tables = table(TARGET, 'balance NUMERIC(9,2), owner VARCHAR(8)');
     const rig = await create({ tables, extract: BEFORES });

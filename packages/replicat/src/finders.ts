@@ -22,11 +22,18 @@ export function numbersItself({ entry, file }: Pairing): boolean {
   return makesHistory(entry) || (FORCEUSESYSKEY && file.type === 'relative' && !file.sql);
 }
 
-export function finderOf(pairing: Pairing): Finder {
+/** @param handlesCollisions as things stand, which SEND and the first commit of a run can change */
+export function finderOf(pairing: Pairing, handlesCollisions: () => boolean): Finder {
   const { entry, source, file, map } = pairing;
   if (map.keyColumns) {
-    const checksInserts = !makesHistory(entry) && isWorthChecking(pairing, map.keyColumns);
-    return { by: 'columns', columns: map.keyColumns, checksInserts };
+    const [isHistory, isWorthIt] = [makesHistory(entry), isWorthChecking(pairing, map.keyColumns)];
+    return {
+      by: 'columns',
+      columns: map.keyColumns,
+      get checksInserts() {
+        return !isHistory && (isWorthIt || handlesCollisions());
+      },
+    };
   }
   const index = namedIndex(pairing);
   if (index) return byIndex(file, index);
@@ -43,11 +50,10 @@ export function finderOf(pairing: Pairing): Finder {
 
 /** With no key to go by, each check for a duplicate reads the whole file, so it must be asked for. */
 function isWorthChecking({ entry, file }: Pairing, columns: readonly Column[]): boolean {
-  const { CHECKUNIQUEKEY, HANDLECOLLISIONS, OVERRIDEDUPS } = entry.settings;
+  const { CHECKUNIQUEKEY, OVERRIDEDUPS } = entry.settings;
   const keyStarts = [file.key, ...file.alternateKeys.map(({ ranges }) => ranges[0])];
   const isIndexed = columns.some(({ offset }) => keyStarts.some((key) => key?.offset === offset));
-  const isAskedFor = CHECKUNIQUEKEY || HANDLECOLLISIONS || OVERRIDEDUPS;
-  return isIndexed || isAskedFor || entry.options.HANDLECOLLISIONS !== undefined;
+  return isIndexed || CHECKUNIQUEKEY || OVERRIDEDUPS;
 }
 
 function namedIndex({ entry, file }: Pairing): AlternateKeyDefinition | undefined {

@@ -27,7 +27,7 @@ export class Route implements Destination {
 
   constructor(pairing: Pairing, rules: readonly Rule[]) {
     ({ entry: this.entry, file: this.file, map: this.map } = pairing);
-    this.finder = finderOf(pairing);
+    this.finder = finderOf(pairing, () => rules.some((rule) => rule.handlesCollisions?.(this)));
     this.label = `From ${pairing.source.name} to ${this.file.name}`;
     this.rules = rules;
     this.isEager = this.map.queries !== undefined || rules.some(({ isEager }) => isEager);

@@ -13,7 +13,7 @@ import {
 } from '@trailgate/layouts';
 import { noIdentity } from '@trailgate/runtime';
 import type { Operation } from '@trailgate/trail-format';
-import type { Destination, TargetOperation } from '../target.ts';
+import type { Destination, Finder, TargetOperation } from '../target.ts';
 import type { Table, TableColumn } from './table.ts';
 
 /** All writes of one shape can share a statement. */
@@ -48,8 +48,8 @@ export class Way {
   readonly identity: readonly TableColumn[] | undefined;
   /** The unique key that is its identity, if equal keys are sure to be spelt alike. */
   readonly uniqueKey: readonly TableColumn[] | undefined;
-  /** No index would refuse a second row with the same identity, so an insert must look first. */
-  readonly checksInserts: boolean;
+  /** Its finder, if no index would refuse a second row with the same identity. */
+  private readonly unguarded: Finder | undefined;
   private readonly shapes: Map<string, Shape>;
   private readonly offsets: readonly number[];
   /** The start of the names of its shapes. */
@@ -67,7 +67,7 @@ export class Way {
     this.uniqueKey = keys.find(
       (key) => key.length === identity.length && key.every((each) => each.hasOneSpelling),
     );
-    this.checksInserts = finder.by === 'columns' && finder.checksInserts && keys.length === 0;
+    this.unguarded = keys.length === 0 ? finder : undefined;
     shapesByTable.set(table, (this.shapes = shapesByTable.get(table) ?? new Map<string, Shape>()));
     this.offsets = table.columns.map(({ offset }) => offset);
     const by = identity.map(({ offset }) => offset).join();
@@ -78,6 +78,11 @@ export class Way {
     let way = ways.get(route);
     if (!way) ways.set(route, (way = new Way(route)));
     return way;
+  }
+
+  /** Whether an insert must first look for its twin. That can change while the route lasts. */
+  get checksInserts(): boolean {
+    return this.unguarded?.by === 'columns' && this.unguarded.checksInserts;
   }
 
   /** Throws a Fault if nothing tells which row it is for. */

@@ -7,6 +7,7 @@ import { collisionOf, isDuplicate, type Next, type Rule, type Write } from './ru
 export function collisionRule(controls: Controls): Rule {
   return {
     isEager: false,
+    handlesCollisions: (route) => controls.handlesCollisions(route),
     async apply(write, next, delivery) {
       const collision = await collisionOf(write, next);
       if (!collision) return;

@@ -24,6 +24,8 @@ export type Next = (write: Write) => Promise<void>;
 export interface Rule {
   /** It must see every write. Otherwise it is spared those that the target takes as they are. */
   readonly isEager: boolean;
+  /** While it does, the target must search for a duplicate that no key would refuse. */
+  handlesCollisions?(route: Route): boolean;
   apply(write: Write, next: Next, delivery: Delivery): Promise<void>;
 }
 
