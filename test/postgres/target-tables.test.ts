@@ -223,11 +223,12 @@ test('a query is one statement, whose strings hide what looks like a parameter',
 });
 
 test('what speaks only of files is refused by name, and so is a view', async (t, create) => {
-  const replicat = `WAITFILEEVENT ${SOURCE}, CREATES\n${MAP}, NOCOLMAP;\nMAP ${SOURCE}, TARGET dst.v;`;
+  const replicat = `WAITFILEEVENT ${SOURCE}, CREATES\nPARTMAP $A, $B\n${MAP}, NOCOLMAP;\nMAP ${SOURCE}, TARGET dst.v;`;
   const rig = await create({ tables: `${table()}CREATE VIEW dst.v AS TABLE dst.acct`, replicat });
   const message = await rig.abend();
   for (const fault of [
     'NOCOLMAP is for Guardian files',
+    'PARTMAP is for Guardian files',
     'dst.v is a view',
     'WAITFILEEVENT with no EXEC',
   ])

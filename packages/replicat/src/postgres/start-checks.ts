@@ -61,9 +61,11 @@ export async function checkEntries(
     }
   }
   for (const statement of statements) {
-    if (statement.name !== 'WAITFILEEVENT' || statement.options.EXEC) continue;
+    const { name, place } = statement;
+    if (name === 'PARTMAP') log.faults.push(onlyForFiles(name, 'Remove it.').at(place));
+    if (name !== 'WAITFILEEVENT' || statement.options.EXEC) continue;
     const remedy = 'REPERROR (11, RETRYOPEN) waits for a table to be made.';
-    log.faults.push(onlyForFiles('WAITFILEEVENT with no EXEC', remedy).at(statement.place));
+    log.faults.push(onlyForFiles('WAITFILEEVENT with no EXEC', remedy).at(place));
   }
   log.throwIfAny();
 }
