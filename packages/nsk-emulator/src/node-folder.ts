@@ -2,10 +2,10 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
-import { readWhole } from './whole-files.ts';
 import { nameParts, parseFileName, type FileName, type NodeName } from '@trailgate/layouts';
 import { flushed, makeFolder } from './flushed.ts';
 import { Store } from './storage/store.ts';
+import { readWhole } from './whole-files.ts';
 
 export const LAYOUT_VERSION = 1;
 const LEAST_SECRET_LENGTH = 16;

@@ -49,7 +49,7 @@ export class HeldWrites {
     for (const held of [hold.first, ...hold.later]) await this.delivery.write(held);
   }
 
-  /** Gives up on those that cannot outlast `change`, which has just been delivered. */
+  /** Gives up on those that have no window to outlast their transaction in. */
   async transactionEnded(): Promise<void> {
     await this.expire(({ window }) => !window);
   }

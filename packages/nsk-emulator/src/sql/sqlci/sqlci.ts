@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import { didYouMean, formatPlace, type Place } from '@trailgate/diagnostics';
-import { readTextAt } from '../../whole-files.ts';
 import {
   HOME_SUBVOLUME,
   parseSubvolumeName,
@@ -8,6 +7,7 @@ import {
   type SubvolumeName,
 } from '@trailgate/layouts';
 import type { Node } from '../../node.ts';
+import { readTextAt } from '../../whole-files.ts';
 import { PreparedStatement } from '../prepared-statement.ts';
 import { SqlSession, type SqlResult } from '../session.ts';
 import { badStatement, placing, SqlError } from '../sql-error.ts';

@@ -116,11 +116,11 @@ export class Tokens {
   }
 
   name(wanted = 'a column name'): Name {
-    const { kind, text, place } = this.peek();
+    const { text, place } = this.peek();
     if (!this.seesName() || !/^\w+$/.test(text)) {
       throw this.unexpected(wanted, RESERVED.test(text) ? `${text} is reserved.` : undefined);
     }
-    if (kind === 'word' && text.length > MAX_NAME_LENGTH) {
+    if (text.length > MAX_NAME_LENGTH) {
       throw this.unexpected(`a name of up to ${MAX_NAME_LENGTH} characters`);
     }
     this.position++;
