@@ -1,5 +1,5 @@
 import t from 'tap';
-import { decodeText, didYouMean, Fault, FaultList } from './index.ts';
+import { decodeText, didYouMean, Fault, FaultList, oneLine } from './index.ts';
 
 t.test('a fault reads as place, problem, event and remedy', async (t) => {
   const fault = new Fault('unknown', 'unknown parameter RMTRAIL', {
@@ -47,4 +47,8 @@ t.test('text reads the same however it was saved', async (t) => {
     Buffer.from('A \x93\xe9\x94\nB', 'latin1'),
   ];
   for (const bytes of saved) t.equal(decodeText(bytes), 'A “é”\nB');
+});
+
+t.test('no control code reaches a terminal from a quoted value', async (t) => {
+  t.equal(oneLine('a\n\x1b\x7f\x85\x9bé'), String.raw`a\n\u001b\u007f\u0085\u009bé`);
 });

@@ -36,10 +36,16 @@ export function listed(words: readonly string[], conjunction: 'and' | 'or'): str
 
 /** A message may quote a key, and a key may hold anything. */
 export function oneLine(message: string): string {
-  return message.replace(/\p{Cc}/gu, (character) => JSON.stringify(character).slice(1, -1));
+  return message.replace(/\p{Cc}/gu, (control) =>
+    // JSON escapes only those below the space, and a terminal obeys the others too.
+    control < ' '
+      ? JSON.stringify(control).slice(1, -1)
+      : `\\u00${control.charCodeAt(0).toString(16)}`,
+  );
 }
 
 /** `64 MiB`, for a limit. */
 export function describeSize(sizeBytes: number): string {
+  if (sizeBytes >= 2 ** 30) return `${sizeBytes / 2 ** 30} GiB`;
   return sizeBytes < 2 ** 20 ? `${sizeBytes / 1024} KiB` : `${sizeBytes / 2 ** 20} MiB`;
 }
