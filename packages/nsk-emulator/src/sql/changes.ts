@@ -104,7 +104,9 @@ function forEachMatch(
       const edits = [];
       for (const { rows } of join.matches(run)) {
         const stored = rows[source.slot]?.stored;
-        if (stored) edits.push(prepare(run, stored));
+        if (!stored) continue;
+        run.memory.hold('rows', [stored.key, stored.record]);
+        edits.push(prepare(run, stored));
       }
       for (const edit of edits) edit(transaction);
       return edits.length;
@@ -135,10 +137,13 @@ function compileInsert(insert: StatementOf<'insert'>, subject: Subject): Compile
   return {
     description,
     apply(run, transaction) {
-      const records = Array.from(rows(run), () => ({
-        record: filled(defaults, setters, run),
-        syskey: syskeySetter && encodeSyskey(formatValue(syskeySetter.evaluate(run) ?? 'NULL')),
-      }));
+      const records = Array.from(rows(run), () => {
+        const record = filled(defaults, setters, run);
+        const syskey =
+          syskeySetter && encodeSyskey(formatValue(syskeySetter.evaluate(run) ?? 'NULL'));
+        run.memory.hold('rows', [record, syskey]);
+        return { record, syskey };
+      });
       for (const { record, syskey } of records) {
         const key = transaction.insert(table.file, record, syskey);
         checkOption(subject, run, { key, record }, place);

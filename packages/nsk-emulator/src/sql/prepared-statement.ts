@@ -6,6 +6,7 @@ import { OpenTransaction } from '../files/transaction-kinds.ts';
 import type { Transaction } from '../files/transaction.ts';
 import { compileChange } from './changes.ts';
 import { Compilation } from './query/compilation.ts';
+import { Memory } from './query/memory.ts';
 import type { ResultColumn } from './query/query.ts';
 import { Run, type Reader } from './query/run.ts';
 import { badStatement, placing, SqlError } from './sql-error.ts';
@@ -82,13 +83,16 @@ export class PreparedStatement {
     step: Step,
     transaction: Transaction,
     parameters: SqlParameters = {},
-    { mostRows = Infinity } = {},
+    { mostRows = Infinity, memory = new Memory() } = {},
   ): SqlOutcome {
     const compiled = this.current();
-    const run = this.start(transaction, parameters);
+    const run = this.start(transaction, parameters, memory);
     const work = (): SqlOutcome => {
       const rows: Value[][] = [];
-      for (const row of compiled.rows?.(run) ?? []) if (rows.push(row) >= mostRows) break;
+      for (const row of compiled.rows?.(run) ?? []) {
+        memory.hold('rows', row);
+        if (rows.push(row) >= mostRows) break;
+      }
       const count = compiled.apply?.(run, transaction) ?? rows.length;
       // A direct transaction ends before any other goes on, so it need only find no lock in its way.
       for (const { file, key } of run.toLock) {
@@ -130,7 +134,7 @@ export class PreparedStatement {
     return this.statement.place;
   }
 
-  private start(reader: Reader, parameters: SqlParameters): Run {
+  private start(reader: Reader, parameters: SqlParameters, memory?: Memory): Run {
     const values = new Map<string, Value>();
     for (const [name, place] of this.compiled.compilation.parameters) {
       const value = parameters[name];
@@ -143,7 +147,7 @@ export class PreparedStatement {
       }
       values.set(name, typeof value === 'string' ? textToBytes(value) : value);
     }
-    return new Run(reader, values);
+    return new Run(reader, values, memory);
   }
 
   private current(): Compiled {

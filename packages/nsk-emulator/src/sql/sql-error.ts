@@ -19,6 +19,7 @@ const SQLCODES = {
   'null-not-allowed': -8424,
   'time-does-not-fit': -8425,
   'bad-time': -8426,
+  'too-large': -9000,
 } as const;
 
 export type SqlFailure = keyof typeof SQLCODES;

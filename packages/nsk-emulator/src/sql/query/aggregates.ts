@@ -5,6 +5,7 @@ import { calculate } from '../values/arithmetic.ts';
 import { compare, identity, type Value } from '../values/value.ts';
 import { NUMBER } from '../values/value-type.ts';
 import type { Accumulator } from './grouping.ts';
+import type { Memory } from './memory.ts';
 import { typed, type Operand } from './operand.ts';
 import type { Scope } from './scope.ts';
 
@@ -40,7 +41,7 @@ export function compileAggregate(
   const argument = needsNumber ? typed(given, NUMBER, place) : given;
   return {
     type: name === 'COUNT' ? NUMBER : argument.type,
-    evaluate: grouping.addAggregate(() => accumulator(aggregate, argument)),
+    evaluate: grouping.addAggregate((memory) => accumulator(aggregate, argument, memory)),
   };
 }
 
@@ -48,15 +49,22 @@ export function compileAggregate(
 function accumulator(
   { name, distinct, place }: ExpressionOf<'aggregate'>,
   argument: Operand,
+  memory: Memory,
 ): Accumulator {
   const seen = distinct ? new Set<string>() : undefined;
   let count = 0;
   let total: Value = null;
+  memory.hold('groups', [total, count]);
   return {
     add(run) {
       const value = argument.evaluate(run);
-      if (value === null || seen?.has(identity([value]))) return;
-      seen?.add(identity([value]));
+      if (value === null) return;
+      if (seen) {
+        const id = identity([value]);
+        if (seen.has(id)) return;
+        memory.hold('distinct values', [id]);
+        seen.add(id);
+      }
       total =
         count++ === 0 ? value : placing(place, 'bad-statement', () => FOLDS[name](total, value));
     },

@@ -2,9 +2,10 @@ import type { Place } from '@trailgate/diagnostics';
 import { badStatement } from '../sql-error.ts';
 import type { Expression } from '../syntax/tree.ts';
 import { identity, type Value } from '../values/value.ts';
+import type { Memory } from './memory.ts';
 import type { Operand } from './operand.ts';
 import { isSameColumn, type Source } from './relation.ts';
-import { rowOf, type Evaluate, type Row, type Run } from './run.ts';
+import { contentsOf, rowOf, type Evaluate, type Row, type Run } from './run.ts';
 import type { ScopedColumn } from './scope.ts';
 
 export interface Accumulator {
@@ -25,7 +26,7 @@ interface Group {
 
 /** The GROUP BY and the aggregates of one query. */
 export class Grouping {
-  private readonly aggregates: (() => Accumulator)[] = [];
+  private readonly aggregates: ((memory: Memory) => Accumulator)[] = [];
   private ungrouped: { name: string; place: Place } | undefined;
 
   /** @param slot where a run keeps the aggregates of the current group */
@@ -48,7 +49,7 @@ export class Grouping {
     this.ungrouped ??= { name: column.name, place };
   }
 
-  addAggregate(start: () => Accumulator): Evaluate {
+  addAggregate(start: (memory: Memory) => Accumulator): Evaluate {
     const index = this.aggregates.push(start) - 1;
     return (run) => run.rows[this.slot]?.value(index) ?? null;
   }
@@ -61,12 +62,13 @@ export class Grouping {
   }
 
   /** Uses up `matches`, and then stops at each group with its rows and aggregates in place. */
-  *groups(run: Run, matches: Iterable<Run>): Generator<Run> {
+  *groups(run: Run, matches: Iterable<Run>, memory: Memory): Generator<Run> {
     const { keys, sources } = this;
     const groups = new Map<string, Group>();
     const start = (id: string): Group => {
       const rows = sources.map(({ slot }) => run.rows[slot]);
-      const group = { rows, accumulators: this.aggregates.map((each) => each()) };
+      memory.hold('groups', [id, ...rows.flatMap((row) => (row ? contentsOf(row) : []))]);
+      const group = { rows, accumulators: this.aggregates.map((each) => each(memory)) };
       groups.set(id, group);
       return group;
     };

@@ -2,7 +2,7 @@
 import { identity } from '../values/value.ts';
 import type { Conjunct } from './conditions.ts';
 import { COSTS, type Access, type Bound, type Source } from './relation.ts';
-import type { Row, Run } from './run.ts';
+import { contentsOf, type Row, type Run } from './run.ts';
 
 export interface Joined {
   readonly source: Source;
@@ -124,6 +124,7 @@ function hashed(whole: Access, link: Bound, columnName = ''): Access {
     const rows = new Map<string, Row[]>();
     for (const row of whole.rows(run, false)) {
       const id = identity([row.value(link.index)]);
+      run.memory.hold('hash table', [id, ...contentsOf(row)]);
       if (!rows.get(id)?.push(row)) rows.set(id, [row]);
     }
     return rows;

@@ -1,5 +1,6 @@
 import { compare, type Value } from '../values/value.ts';
 import type { Join } from './joins.ts';
+import type { Memory } from './memory.ts';
 import type { Operand } from './operand.ts';
 
 export interface SortKey {
@@ -9,8 +10,17 @@ export interface SortKey {
   readonly descending: boolean;
 }
 
-export function sorted(rows: Iterable<Value[]>, keys: readonly SortKey[]): Value[][] {
-  return [...rows].sort((a, b) => {
+export function sorted(
+  rows: Iterable<Value[]>,
+  keys: readonly SortKey[],
+  memory: Memory,
+): Value[][] {
+  const held: Value[][] = [];
+  for (const row of rows) {
+    memory.hold('sort', row);
+    held.push(row);
+  }
+  return held.sort((a, b) => {
     for (const { index, descending } of keys) {
       const order = compare(a[index] ?? null, b[index] ?? null);
       if (order !== 0) return descending ? -order : order;

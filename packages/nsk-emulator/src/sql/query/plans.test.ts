@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import t from 'tap';
 import { scratchSql, shown } from '../testing/scratch-sql.ts';
+import { Memory } from './memory.ts';
 
 t.test('a lookup, a range and a join read only the records that a key leads to', async (t) => {
   const { files, prepare } = await scratchSql(
@@ -190,3 +191,48 @@ t.test(
     t.ok(seen.keyed > 500 && seen.unsorted > 200 && seen.rows > 1000, JSON.stringify(seen));
   },
 );
+
+t.test('a statement that would hold too much is refused, and has done nothing', async (t) => {
+  const { files, prepare, rows } = await scratchSql(
+    t,
+    `CREATE TABLE a (id INT PRIMARY KEY, n INT);
+     CREATE TABLE b (id INT PRIMARY KEY, n INT);`,
+  );
+  const run = (text, parameters = {}) =>
+    files.step((step) => {
+      const transaction = step.beginDirect('application');
+      const memory = new Memory(8 * 1024);
+      const { rows } = prepare(text).run(step, transaction, parameters, { memory });
+      transaction.commit();
+      return rows.map(shown);
+    });
+  for (let id = 0; id < 50; id++) run(`INSERT INTO a VALUES (${id}, ${id})`);
+
+  for (const [text, purpose] of [
+    ['SELECT id FROM a ORDER BY n', 'sort'],
+    ['SELECT n, COUNT(*) FROM a GROUP BY n', 'groups'],
+    ['SELECT COUNT(DISTINCT n) FROM a', 'distinct values'],
+    ['SELECT id FROM a WHERE id = 1 AND -1 = ANY (SELECT n FROM a)', 'subquery'],
+    ['SELECT COUNT(*) FROM a x, a y WHERE x.n = y.n', 'hash table'],
+    ['SELECT COUNT(*) FROM a IN EXCLUSIVE MODE', 'rows'],
+    ['UPDATE a SET n = 0', 'rows'],
+    ['DELETE FROM a', 'rows'],
+    ['INSERT INTO b SELECT * FROM a', 'rows'],
+  ]) {
+    const message = new RegExp(
+      `^SQL:1:1: SQL error -9000: with its ${purpose}, .* 8 KiB .*\\. \\w`,
+    );
+    t.throws(() => run(text), { message }, text);
+  }
+  t.same([rows('SELECT SUM(n) FROM a'), rows('SELECT * FROM b')], [['1225'], []]);
+
+  const forEachRow = 'SELECT DISTINCT y.n FROM a y WHERE y.n BETWEEN x.n AND x.n + 5';
+  t.same(run(`SELECT COUNT(*) FROM a x WHERE n IN (${forEachRow})`), ['50'], 'memory is reused');
+
+  // One value, held many times over, takes no room.
+  const wide = { WIDE: Buffer.alloc(2 ** 25) };
+  t.throws(
+    () => rows("SELECT CASE WHEN n < 0 THEN 'x' ELSE ?wide END FROM a ORDER BY n", wide),
+    /over 1 GiB/,
+  );
+});

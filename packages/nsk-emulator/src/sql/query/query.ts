@@ -5,6 +5,7 @@ import type { Compilation } from './compilation.ts';
 import { compileConjuncts, type Conjunct } from './conditions.ts';
 import { Grouping, isSameExpression, type GroupKey } from './grouping.ts';
 import { Join, type Joined } from './joins.ts';
+import type { Memory } from './memory.ts';
 import type { Operand } from './operand.ts';
 import { directionFor, sorted, type SortKey } from './ordering.ts';
 import { outputMeant, outputsOf, type Output } from './outputs.ts';
@@ -64,10 +65,10 @@ export function compileQuery(query: Query, compilation: Compilation, outer?: Sco
   const isGrouped = grouping.isUsed || having.length > 0;
   if (isGrouped) grouping.refuseUngrouped();
 
-  function* unsorted(run: Run, join: Join, reverse: boolean): Generator<Value[]> {
+  function* unsorted(run: Run, join: Join, reverse: boolean, memory: Memory): Generator<Value[]> {
     const matches = join.matches(run, reverse);
     const found = query.locks ? locking(matches, sources) : matches;
-    for (const current of isGrouped ? grouping.groups(run, found) : found) {
+    for (const current of isGrouped ? grouping.groups(run, found, memory) : found) {
       if (!having.every(({ test }) => test(current))) continue;
       yield shownAndHidden.map(({ evaluate }) => evaluate(current));
     }
@@ -89,10 +90,16 @@ export function compileQuery(query: Query, compilation: Compilation, outer?: Sco
         ...(direction ? [] : ['sort']),
       ],
       *rows(run) {
-        const all = unsorted(run, join, direction === 'reverse');
-        const kept = query.distinct ? distinct(all) : all;
-        for (const row of direction ? kept : sorted(kept, sortKeys))
-          yield row.slice(0, columns.length);
+        // A view or a subquery may be run for each row of the query around it.
+        const memory = run.memory.share();
+        try {
+          const all = unsorted(run, join, direction === 'reverse', memory);
+          const kept = query.distinct ? distinct(all, memory) : all;
+          for (const row of direction ? kept : sorted(kept, sortKeys, memory))
+            yield row.slice(0, columns.length);
+        } finally {
+          memory.release();
+        }
       },
     };
   }
@@ -155,16 +162,21 @@ function selectionOf(
 
 function* locking(matches: Iterable<Run>, sources: readonly Source[]): Generator<Run> {
   for (const run of matches) {
-    run.toLock.push(...sources.flatMap(({ slot }) => run.rows[slot]?.stored ?? []));
+    for (const stored of sources.flatMap(({ slot }) => run.rows[slot]?.stored ?? [])) {
+      run.memory.hold('rows', [stored.key, stored.record]);
+      run.toLock.push(stored);
+    }
     yield run;
   }
 }
 
-function* distinct(rows: Iterable<Value[]>): Generator<Value[]> {
+function* distinct(rows: Iterable<Value[]>, memory: Memory): Generator<Value[]> {
   const seen = new Set<string>();
   for (const row of rows) {
     const id = identity(row);
-    if (!seen.has(id)) yield row;
+    if (seen.has(id)) continue;
+    memory.hold('distinct values', [id]);
     seen.add(id);
+    yield row;
   }
 }

@@ -3,6 +3,7 @@ import type { FileDefinition } from '../../files/file-definition.ts';
 import type { ScannedRecord, ScanOptions } from '../../files/scan.ts';
 import { fromSeconds } from '../values/time.ts';
 import type { Value } from '../values/value.ts';
+import { Memory } from './memory.ts';
 
 /** Where a statement finds its records: in a snapshot, or through a transaction. */
 export interface Reader {
@@ -19,6 +20,8 @@ export interface Row {
   value(column: number): Value;
   /** What a row of a table or of a protection view is kept as. */
   readonly stored?: StoredRecord | undefined;
+  /** Those of a row that is worked out, as a view's is. */
+  readonly values?: readonly Value[];
 }
 
 export type Evaluate<Result = Value> = (run: Run) => Result;
@@ -34,6 +37,7 @@ export class Run {
   constructor(
     readonly reader: Reader,
     readonly parameters: ReadonlyMap<string, Value>,
+    readonly memory = new Memory(),
   ) {}
 
   /** In UTC, and the same throughout the statement. */
@@ -49,7 +53,12 @@ export class Run {
 }
 
 export function rowOf(values: readonly Value[], stored?: StoredRecord): Row {
-  return { value: (column) => values[column] ?? null, stored };
+  return { value: (column) => values[column] ?? null, stored, values };
+}
+
+/** What stays in memory for as long as the row does. */
+export function contentsOf({ stored, values = [] }: Row): readonly Value[] {
+  return stored ? [...values, stored.key, stored.record] : values;
 }
 
 function currentTime(): DateTime {

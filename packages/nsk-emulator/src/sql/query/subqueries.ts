@@ -27,7 +27,12 @@ export function compileSubquery(
   compilation.subqueryPlans.push('a subquery of', ...description.map((line) => `  ${line}`));
   const read: Evaluate<Value[]> = (run) => {
     const values: Value[] = [];
-    for (const [value = null] of rows(run)) if (values.push(value) >= mostRows) break;
+    const memory = run.memory.share();
+    for (const [value = null] of rows(run)) {
+      memory.hold('subquery', [value]);
+      if (values.push(value) >= mostRows) break;
+    }
+    if (needs.size > 0) memory.release();
     return values;
   };
   return { type: columns[0]?.type, values: needs.size > 0 ? read : (run) => run.once(read), needs };

@@ -39,7 +39,9 @@ export function negate(value: FieldValue): FieldValue {
 export function bounded(number: Decimal): Decimal {
   const isSmall = typeof number.units === 'number' || String(number.units).length <= MAX_DIGITS;
   if (isSmall && number.scale <= MAX_DIGITS) return number;
-  throw new SqlError('number-does-not-fit', `a number has more than ${MAX_DIGITS} digits`);
+  throw new SqlError('number-does-not-fit', `a number has more than ${MAX_DIGITS} digits`, {
+    remedy: 'CAST a part of the expression to fewer, or work in DOUBLE PRECISION.',
+  });
 }
 
 export function finite(number: number): number {
