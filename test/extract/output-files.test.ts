@@ -220,7 +220,12 @@ t.test("a path is kept under the node's folder, away from the node's own files",
     t.throws(() => placeOutputFile(node, name), /leads outside/, name);
   }
   const own = ['/secret', './db/files/data.mdb', '/a/../node.json', '/disk/DATA01/GGS/MGRPARM'];
-  for (const name of [...own, '$DATA01.GGSPARM.EXT', '$DATA01.GGS.ENCKEYS']) {
+  for (const name of [
+    ...own,
+    '$DATA01.GGSPARM.EXT',
+    '$DATA01.GGS.ENCKEYS',
+    '$DATA01.GGS.MGRRPT0',
+  ]) {
     t.throws(() => placeOutputFile(node, name), /own files/, name);
   }
   t.throws(() => placeOutputFile(node, '/usr/dat'), /is a folder/);

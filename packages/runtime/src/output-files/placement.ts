@@ -12,7 +12,7 @@ const LONGEST_PATH_BYTES = 200;
 const NODES_OWN = [
   /^(secret|node\.json|db|log|dumps|devices)(\/|$)/i,
   /^disk\/DATA01\/(GGSPARM|GGSRPT|GGSEXIT)(\/|$)/i,
-  /^disk\/DATA01\/GGS\/(MGRPARM|GLOBALS|CMDSEC|ENCKEYS|TCPERRS)(\/|$)/i,
+  /^disk\/DATA01\/GGS\/(MGRPARM|MGRRPT\d?|GLOBALS|CMDSEC|ENCKEYS|TCPERRS)(\/|$)/i,
 ];
 
 /** The host's path for a Guardian name, or for a Unix or Windows path, which starts at the node's folder. */
