@@ -1,12 +1,15 @@
+import { buffer } from 'node:stream/consumers';
 import t from 'tap';
 import {
   checkOutcomes,
+  chunksOf,
   outcome,
   read,
   recordsWith,
   shapeWith,
   written,
 } from '../../testing/formats.ts';
+import { utf8Of } from '../text/text-input.ts';
 
 const ACCOUNT = shapeWith(
   'ACCT-ID PIC 9(3)',
@@ -169,3 +172,18 @@ t.test(
     t.same(await outcome('csv', shape, dump), ['A|B']);
   },
 );
+
+t.test('bytes with no ASCII among them are passed on or refused as they come', async (t) => {
+  let sentBytes = 0;
+  async function* chunks(bytes) {
+    for await (const chunk of chunksOf(bytes, 50_000)) {
+      sentBytes += chunk.length;
+      yield chunk;
+    }
+  }
+  const decoded = async (bytes) => String(await buffer(utf8Of(chunks(bytes), undefined, () => {})));
+  await t.rejects(decoded(Buffer.alloc(1_000_000, 0x80)), /the text cannot be read/);
+  t.equal(sentBytes, 100_000);
+  const text = '€𝄞é'.repeat(100_000);
+  t.ok((await decoded(text)) === text, 'and no character is cut in two');
+});

@@ -12,6 +12,7 @@ import { peek } from '../peek.ts';
 
 const END_OF_FILE_MARK = 0x1a;
 const LAST_BEFORE_LETTERS = 0x40;
+const LONGEST_WORD_BYTES = 64 * 1024;
 
 /** Turns each chunk into whole UTF-8 characters, and holds back a part of one for the next. */
 type Decoder = (chunk: Buffer, isLast: boolean) => Iterable<Buffer>;
@@ -78,10 +79,20 @@ function betweenWords(decode: (bytes: Buffer) => Iterable<Buffer>): Decoder {
   return (chunk, isLast) => {
     const bytes = held.length > 0 ? Buffer.concat([held, chunk]) : chunk;
     const after = (most: number): number => bytes.findLastIndex((byte) => byte <= most) + 1;
-    const end = isLast ? bytes.length : after(LAST_BEFORE_LETTERS) || after(0x7f);
+    const end = isLast
+      ? bytes.length
+      : after(LAST_BEFORE_LETTERS) || after(0x7f) || forcedCut(bytes);
     held = bytes.subarray(end);
     return decode(bytes.subarray(0, end));
   };
+}
+
+/** Bytes with no ASCII among them are not held for ever. They are cut before their last character. */
+function forcedCut(bytes: Buffer): number {
+  if (bytes.length < LONGEST_WORD_BYTES) return 0;
+  const tail = bytes.length - 3;
+  const lead = bytes.subarray(tail).findLastIndex((byte) => byte >= 0xc0);
+  return lead < 0 ? bytes.length : tail + lead;
 }
 
 function utf8Text(bytes: Buffer, problem: string): Iterable<Buffer> {
