@@ -118,7 +118,7 @@ async function* scriptLines(): AsyncGenerator<string> {
     if (end > 0) {
       const lines = Buffer.concat([...held.splice(0), chunk.subarray(0, end)]);
       heldBytes = 0;
-      yield* decodeText(lines).split('\n').slice(0, -1);
+      yield* decodeText(lines).replace(/\n$/, '').split('\n');
     }
     held.push(chunk.subarray(end));
     heldBytes += chunk.length - end;
