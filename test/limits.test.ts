@@ -89,6 +89,12 @@ t.test('standard input that never ends a line is refused at the limit', async (t
   t.match(await done, { code: 1, stderr: 'standard input: this file is over the limit of 64 MiB' });
 });
 
+t.test("DOS's mark of the end does not take the last line of standard input with it", async (t) => {
+  const { child, done } = start('logdump', []);
+  child.stdin.end('RECLEN 1\r\nRECLEN 2\x1a\r\n');
+  t.match(await done, { code: 0, stdout: 'RECLEN is 1.\nRECLEN is 2.' });
+});
+
 t.test('commands, statements, parameter files and DDL each have a longest', async (t) => {
   const lines = (line) => `${line}\n`.repeat(1001);
   const input = fileInput('SCRIPT', `HELP\n${lines(`${'x'.repeat(999)}&`)}`);
@@ -187,13 +193,13 @@ t.test(
     const early = await keyHolder(t, address);
     early.resume().write(Buffer.of(0, 0, 0x10, 1));
     await until('it is dropped', () => early.closed);
-    t.same(troubles, ['a frame of 4097 bytes is over 4096.']);
+    t.match(troubles, [/^a frame of 4097 bytes is over 4096\. Check/]);
 
     const text = 'x'.repeat(4 * MIB);
     const { link: user } = await Link.open(address, USER);
     await t.rejects(user.request('send', { text }), { code: 'link-down' });
     const { link } = await Link.open(address, SECRET);
-    await t.rejects(link.request('send', { text: 'ALL' }), /bytes is over 67108864/);
+    await t.rejects(link.request('send', { text: 'ALL' }), /is over 67108864\. Ask for less/);
     t.same(await link.request('send', { text }), { text: 'done' });
   },
 );

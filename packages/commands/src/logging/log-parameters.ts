@@ -134,7 +134,9 @@ function requireLocal(node: Node, name: string, place: Place): void {
 
 function clashesOf(logs: readonly LogDefinition[], index: number, place: Place): Fault[] {
   if (index === MOST_LOGGERS) {
-    return [new Fault('too-many-logs', `a node has at most ${MOST_LOGGERS} Loggers`, { place })];
+    const problem = `a node has at most ${MOST_LOGGERS} Loggers`;
+    const remedy = 'Give these files to one of the others.';
+    return [new Fault('too-many-logs', problem, { place, remedy })];
   }
   return (['process', 'trail'] as const)
     .filter((part) => logs.slice(0, index).some((other) => other[part] === logs[index]?.[part]))

@@ -74,7 +74,9 @@ function spawnDetached(
     // A failure to spawn shows at once as a missing pid; the event only repeats it.
     child.on('error', () => undefined).unref();
     if (child.pid !== undefined) return child as ChildProcess & { pid: number };
-    throw new Fault('cannot-start', 'the host refused to start another process');
+    throw new Fault('cannot-start', 'the host refused to start another process', {
+      remedy: 'Check its free memory, and its limits on processes and open files.',
+    });
   } finally {
     closeSync(stderr);
   }

@@ -6,13 +6,15 @@ const LENGTH_BYTES = 4;
 export const MAX_FRAME_BYTES = 64 * 1024 * 1024;
 /** Added to the length of a frame whose body is compressed. */
 const DEFLATED = 2 ** 31;
+const CHECK_THE_PEER = 'Check that the other end is Trailgate, of the same release.';
 
 const packr = new Packr({ useRecords: false, encodeUndefinedAsNil: false });
 
 /** The length and the body in one buffer, since TLS would copy two into one. */
 export function encodeFrame(message: unknown): Buffer {
   const frame = packr.pack(message, RESERVE_START_SPACE | LENGTH_BYTES);
-  frame.writeUInt32BE(checkSize(frame.length - LENGTH_BYTES, MAX_FRAME_BYTES));
+  const remedy = 'Ask for less at once, or do it on that node itself.';
+  frame.writeUInt32BE(checkSize(frame.length - LENGTH_BYTES, MAX_FRAME_BYTES, remedy));
   return frame;
 }
 
@@ -42,7 +44,8 @@ export class FrameDecoder {
       if (this.bodyBytes === undefined) {
         const length = this.take(LENGTH_BYTES).readUInt32BE();
         this.isDeflated = length >= DEFLATED && length - DEFLATED <= MAX_FRAME_BYTES;
-        this.bodyBytes = checkSize(this.isDeflated ? length - DEFLATED : length, this.mostBytes);
+        const sizeBytes = this.isDeflated ? length - DEFLATED : length;
+        this.bodyBytes = checkSize(sizeBytes, this.mostBytes, CHECK_THE_PEER);
       } else {
         const body = this.take(this.bodyBytes);
         this.bodyBytes = undefined;
@@ -65,7 +68,7 @@ function inflate(body: Buffer, mostBytes: number): Buffer {
     return inflateRawSync(body, { maxOutputLength: mostBytes });
   } catch (cause) {
     const problem = `a compressed frame is damaged, or holds over ${mostBytes} bytes`;
-    throw new Fault('bad-message', problem, { cause });
+    throw new Fault('bad-message', problem, { remedy: CHECK_THE_PEER, cause });
   }
 }
 
@@ -77,7 +80,7 @@ function unpack(body: Buffer): unknown {
   }
 }
 
-function checkSize(sizeBytes: number, mostBytes: number): number {
+function checkSize(sizeBytes: number, mostBytes: number, remedy: string): number {
   if (sizeBytes <= mostBytes) return sizeBytes;
-  throw new Fault('bad-message', `a frame of ${sizeBytes} bytes is over ${mostBytes}`);
+  throw new Fault('bad-message', `a frame of ${sizeBytes} bytes is over ${mostBytes}`, { remedy });
 }

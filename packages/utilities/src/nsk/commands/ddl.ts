@@ -7,7 +7,7 @@ import {
   type SubvolumeName,
 } from '@trailgate/layouts';
 import { FileError, Node, type FileAttributes } from '@trailgate/nsk-emulator';
-import { counted, homeOf, readWholeInput } from '@trailgate/runtime';
+import { counted, homeOf, inputName, readWholeInput } from '@trailgate/runtime';
 import { DICTIONARY_OPTION, type NskCommand } from '../command.ts';
 
 export const ddlCommand: NskCommand = (nsk) =>
@@ -38,7 +38,7 @@ export const ddlCommand: NskCommand = (nsk) =>
       const { files } = new Node(homeOf(flags), ['files']);
       const dictionary = parseSubvolumeName(dict);
       const { changes } = compileDdl(decodeText(await readWholeInput(file)), {
-        file,
+        file: inputName(file),
         language,
         form,
         name,

@@ -1,4 +1,4 @@
-import { Fault, placed } from '@trailgate/diagnostics';
+import { describeSize, Fault, placed } from '@trailgate/diagnostics';
 import { CsvError, Parser, type Options } from 'csv-parse';
 
 export interface Row {
@@ -83,7 +83,12 @@ async function* afterLines(text: AsyncIterable<Buffer>, count: number): AsyncGen
 }
 
 function explained(error: CsvError): Fault {
-  if (error.code === 'CSV_QUOTE_NOT_CLOSED' || error.code === 'CSV_MAX_RECORD_SIZE') {
+  if (error.code === 'CSV_MAX_RECORD_SIZE') {
+    return new Fault('bad-csv', `this row is over the limit of ${describeSize(MAX_ROW_BYTES)}`, {
+      remedy: 'Close its last quote, or check that the input is CSV.',
+    });
+  }
+  if (error.code === 'CSV_QUOTE_NOT_CLOSED') {
     return new Fault('bad-csv', 'this row never ends', { remedy: 'Close its last quote.' });
   }
   return new Fault('bad-csv', `cell ${Number(error.column) + 1} has a stray quote`, {

@@ -46,7 +46,9 @@ export class RecordElements {
       const xml = this.pass(this.scanned);
       if (isInRecord) yield { line, xml };
     }
-    if (this.text.length > MAX_RECORD_LENGTH) throw badXml('this element never ends');
+    if (this.text.length > MAX_RECORD_LENGTH) {
+      throw badXml(`this element does not end within ${MAX_RECORD_LENGTH} characters`);
+    }
   }
 
   /** Throws a Fault unless the document is whole. */
