@@ -12,7 +12,7 @@ import {
 import { readTextFile } from './text-files.ts';
 
 export const BAD_PARAMETER_EVENT = 101;
-const GLOBALS = parseFileName('$DATA01.GGS.GLOBALS');
+export const GLOBALS = parseFileName('$DATA01.GGS.GLOBALS');
 
 /** What a parameter file can reach on this node. */
 export function parameterHost(node: Node): ParameterHost {

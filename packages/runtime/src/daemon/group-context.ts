@@ -37,6 +37,11 @@ export interface GroupContext<K extends Kind> extends Life {
   readonly rest: Rest;
 }
 
+/** That of an Extract or a Replicat, for what serves both. */
+export type EitherContext = Omit<GroupContext<Kind>, 'statements'> & {
+  readonly statements: readonly Statement[];
+};
+
 /** As `readGroup`, after starting the group's report. */
 export const openGroup: typeof readGroup = (kind, node, added, life, oneTime) => {
   startReport(node, added, life.journal, oneTime !== undefined);

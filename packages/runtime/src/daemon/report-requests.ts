@@ -1,5 +1,5 @@
 import { wrongAddressee } from '@trailgate/params';
-import type { GroupContext, Kind } from './group-context.ts';
+import type { EitherContext } from './group-context.ts';
 import type { RequestHandlers } from './requests.ts';
 
 /** What only a worker can add to SEND REPORT. */
@@ -8,10 +8,7 @@ export interface WorkerReports {
 }
 
 /** The requests about reports and lag, which Extract and Replicat answer alike. */
-export function reportRequests(
-  context: Omit<GroupContext<Kind>, 'statements'>,
-  worker: WorkerReports,
-): RequestHandlers {
+export function reportRequests(context: EitherContext, worker: WorkerReports): RequestHandlers {
   const { group, journal, statistics, mapper } = context;
   const { lag } = statistics;
   const printed = (lines: string[]): string[] => {

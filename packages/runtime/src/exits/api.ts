@@ -14,7 +14,7 @@ export interface UserExit {
   discardRecord?(call: DiscardCall): Answer;
   /** Before the group stores its position: the last chance to make side effects durable. */
   checkpoint?(call: Call): Answer;
-  /** For an Extract that reads files directly. That is not supported yet, so nothing calls it. */
+  /** When an Extract that reads growing files leaves one of them for another. */
   fileClose?(call: Call & { readonly sourceFile: string }): Answer;
 }
 

@@ -1,8 +1,7 @@
 import type { Fault } from '@trailgate/diagnostics';
 import type { LastError } from '@trailgate/mapping';
-import type { Statement } from '@trailgate/params';
 import type { Change } from '@trailgate/trail-format';
-import type { GroupContext, Kind } from '../daemon/group-context.ts';
+import type { EitherContext } from '../daemon/group-context.ts';
 import { describeError } from '../errors.ts';
 import { TransactionParameters } from './call-parameters.ts';
 import { Caller } from './caller.ts';
@@ -15,10 +14,6 @@ import { RecordCall } from './record-call.ts';
 
 /** More calls than this for one change mean that `moreRecs` is stuck. */
 const MAX_PASSES = 10_000;
-
-type Context = Omit<GroupContext<Kind>, 'statements'> & {
-  readonly statements: readonly Statement[];
-};
 
 /**
  * A group's user exit. Its methods throw a Fault to abend, and one with the code `stopped` when the
@@ -34,7 +29,7 @@ export class GroupExit {
   ) {}
 
   /** Loads the exit that the parameters ask for, if they do. */
-  static async load(context: Context): Promise<GroupExit | undefined> {
+  static async load(context: EitherContext): Promise<GroupExit | undefined> {
     const { node, group, statements, journal } = context;
     const program = exitProgramOf(group, statements, journal);
     if (!program) return undefined;

@@ -1,7 +1,6 @@
 import type { TrailName } from '@trailgate/layouts';
-import type { Statement } from '@trailgate/params';
 import type { LogAddress } from '@trailgate/trail-format';
-import type { GroupContext, Kind } from '../daemon/group-context.ts';
+import type { EitherContext } from '../daemon/group-context.ts';
 import type { Link } from '../link/link.ts';
 import { titleOf } from '../registry/group.ts';
 import { decrypting } from './decryption.ts';
@@ -15,19 +14,18 @@ import { TrailReaders } from './trail-readers.ts';
 /** A release is repeated, since other readers move on too, and a hold runs out. */
 const RELEASE_AGAIN_MS = { near: 1000, far: 30_000 };
 
-type Reader = Omit<GroupContext<Kind>, 'statements'> & {
-  readonly statements: readonly Statement[];
-};
-
 /** The trail that a group reads, wherever it is, and as its parameters say to read it. */
-export async function openSourceTrail(name: TrailName, reader: Reader): Promise<TrailBlocks> {
+export async function openSourceTrail(
+  name: TrailName,
+  reader: EitherContext,
+): Promise<TrailBlocks> {
   const connect = routeTo(reader.node, name);
   const blocks = connect ? farTrail(name, connect, reader) : await nearTrail(name, reader);
   return decrypting(reader.group.isOneTime ? holding(blocks, name, reader) : blocks, reader);
 }
 
 /** A one-time run has no checkpoint that purging could go by. */
-function holding(blocks: TrailBlocks, trail: TrailName, reader: Reader): TrailBlocks {
+function holding(blocks: TrailBlocks, trail: TrailName, reader: EitherContext): TrailBlocks {
   const { node, group, nowMs } = reader;
   const hold = (at: LogAddress): void =>
     new TrailReaders(node, nowMs).holdForThisProcess(trail, { reader: titleOf(group), at });
@@ -42,7 +40,7 @@ function holding(blocks: TrailBlocks, trail: TrailName, reader: Reader): TrailBl
   };
 }
 
-async function nearTrail(name: TrailName, reader: Reader): Promise<TrailBlocks> {
+async function nearTrail(name: TrailName, reader: EitherContext): Promise<TrailBlocks> {
   const { node, group, statements, journal, nowMs } = reader;
   const eofDelay = statements.findLast((statement) => statement.name === 'EOFDELAY');
   if (!purges(reader)) return localTrailBlocks(node.trail(name), eofDelay?.ms);
@@ -59,7 +57,7 @@ async function nearTrail(name: TrailName, reader: Reader): Promise<TrailBlocks> 
 function farTrail(
   trail: TrailName,
   connect: (signal: AbortSignal) => Promise<Link>,
-  reader: Reader,
+  reader: EitherContext,
 ): TrailBlocks {
   const { group, groups, journal, nowMs } = reader;
   const { name } = groups.claimOf(group);
@@ -77,7 +75,7 @@ function farTrail(
   };
 }
 
-function purges({ statements }: Reader): boolean {
+function purges({ statements }: EitherContext): boolean {
   return statements.some(({ name }) => name === 'PURGEOLDEXTRACTS');
 }
 

@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { didYouMean, Fault } from '@trailgate/diagnostics';
 import { nodeOf, parseFileName, parseJson, textToBytes, type FileName } from '@trailgate/layouts';
 import {
@@ -57,7 +56,6 @@ export class ChangeParser {
   }
 
   parse(line: Buffer): Action {
-    if (!isUtf8(line)) throw badChange('the line is not UTF-8', 'Save the file as UTF-8.');
     const change = parseJson(line.toString());
     if (typeof change !== 'object' || change === null || Array.isArray(change)) {
       throw badChange('the line is not a JSON object');
