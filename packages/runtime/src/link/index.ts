@@ -10,9 +10,13 @@ export {
   type Credential,
   type UserKey,
 } from './tls.ts';
-export { connectCollector, DEFAULT_COLLECTOR_PORT, type RemoteHost } from './collectors.ts';
+export {
+  askOrClose,
+  connectCollector,
+  DEFAULT_COLLECTOR_PORT,
+  type RemoteHost,
+} from './collectors.ts';
 export { remoteTrailWriter } from './remote-trail.ts';
-export { askOrClose } from './collectors.ts';
 export { linkKey, namedKey } from './enckeys.ts';
 export { openCommandLink, openHostLink } from './command-link.ts';
 export type { CommandStep } from './command-messages.ts';
@@ -23,4 +27,3 @@ export { consoleTokenOf, userOfConsoleToken } from './console-tokens.ts';
 export { aheadOfSourceMs, peerAheadMs } from './clocks.ts';
 export * from './collector-flags.ts';
 export { Traffic } from './traffic.ts';
-export { KeptTrail, type TrailTerms } from '../retention/kept-trail.ts';

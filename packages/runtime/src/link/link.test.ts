@@ -64,6 +64,14 @@ t.test('requests overlap, and a fault crosses the link whole', async (t) => {
   await t.rejects(ask('A'), { code: 'link-down' });
 });
 
+t.test('a text that is too long for its message is refused with its limit', async (t) => {
+  const { address } = await listen(t, { command: () => ({ kind: 'done' }) });
+  const { link } = await Link.open(address, SECRET);
+  t.teardown(() => link.close());
+  const asking = link.request('command', { text: 'x'.repeat(32_001) });
+  await t.rejects(asking, /no text of more than 32,000 characters\. Shorten it/);
+});
+
 t.test('nothing readable crosses the wire', async (t) => {
   const { address } = await listen(t, { 'start-group': ({ group }) => ({ text: group }) });
   const seen = [];

@@ -130,7 +130,14 @@ export const REPLY_FRAME = v.object({
 export function validate<S extends v.GenericSchema>(schema: S, value: unknown): v.InferOutput<S> {
   const { success, output, issues } = v.safeParse(schema, value, { abortEarly: true });
   if (success) return output;
-  const where = v.getDotPath(issues[0]) ?? 'its top';
+  const [issue] = issues;
+  const where = v.getDotPath(issue) ?? 'its top';
+  if (issue.type === 'max_length') {
+    const limit = Number(issue.requirement).toLocaleString('en-US');
+    throw new Fault('bad-message', `a link takes no ${where} of more than ${limit} characters`, {
+      remedy: 'Shorten it, or do this on the node itself.',
+    });
+  }
   throw new Fault('bad-message', `a message on the link is not valid at ${where}`);
 }
 
