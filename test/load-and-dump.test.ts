@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import t from 'tap';
-import { ACCOUNT, LEDGER, TestNode } from './support/nodes.ts';
+import { ACCOUNT, insert, jsonLines, LEDGER, TestNode } from './support/nodes.ts';
 import { NEEDS_SHARED, start } from './support/programs.ts';
 
 const CARDDEMO = '../shared/data/carddemo';
@@ -67,4 +67,17 @@ t.test('a dump into a pipe that closes ends quietly', async (t) => {
   child.stdout.destroy();
   const { code, stderr } = await done;
   t.same({ code, stderr }, { code: 0, stderr: '' });
+});
+
+t.test('changes or a backup that a closed pipe cuts short have failed', async (t) => {
+  const { home } = await TestNode.create(t, 'NY');
+  for (const args of [
+    ['apply', '--ack'],
+    ['backup', '-'],
+  ]) {
+    const { child, done } = start('nsk', [...args, '--home', home]);
+    child.stdout.destroy();
+    child.stdin.write(jsonLines([insert(LEDGER, { ID: 1 })]));
+    t.match(await done, { code: 1, stderr: /^$/ }, args[0]);
+  }
 });

@@ -1,7 +1,7 @@
 import { getPriority } from 'node:os';
 import t from 'tap';
 import { ACCOUNT, BANK_DDL, delivered, insert, TestNode, TRAIL } from './support/nodes.ts';
-import { run, until } from './support/programs.ts';
+import { run, start, until } from './support/programs.ts';
 
 const LOG = '$DATA01.BANK.LOG';
 const LOG_DDL = `RECORD LOG. FILE IS "${LOG}" ENTRY-SEQUENCED AUDIT. 02 ID PIC 9(9). END`;
@@ -32,6 +32,10 @@ t.test('real processes run tasks, and take requests', async (t) => {
     run('gg-replicat', ['--home', node.home, '--params', file, ...flags], { input });
   t.match(await once('$DATA01.GGSPARM.TASK'), { code: 0, stdout: /REPLICAT TASK1[^]*inserts: +4/ });
   t.match(await once('-', `REPLICAT TASK\n${MAP}`), { code: 1, stderr: /needs SPECIALRUN/ });
+  const unread = start('gg-replicat', ['--home', node.home, '--params', '-']);
+  unread.child.stdout.destroy();
+  unread.child.stdin.end(`${TASK}\nEND 2000-01-01`);
+  t.match(await unread.done, { code: 1 }, 'a closed pipe does not pass for the end');
   node.write('EXITS.HELLO', 'export default { start() { console.log("the exit runs"); } }');
   const withExit = `${TASK}\nCUSEREXIT\nEND 2000-01-01`;
   t.match(await once('-', withExit, '--program', 'EXITS.HELLO'), {

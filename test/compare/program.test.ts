@@ -4,17 +4,8 @@ import { ACCOUNT, insert, jsonLines, LEDGER, remove, replicatingPair } from '../
 import { run, seededRandom, start } from '../support/programs.ts';
 
 const { ny, la, delivered } = await replicatingPair(t);
-const compare = (...flags) =>
-  run('trailgate', [
-    'compare',
-    '--source',
-    ny.home,
-    '--target',
-    la.home,
-    '--group',
-    'rep1',
-    ...flags,
-  ]);
+const COMPARE = ['compare', '--source', ny.home, '--target', la.home, '--group', 'rep1'];
+const compare = (...flags) => run('trailgate', [...COMPARE, ...flags]);
 const STILL = [900_001, 900_002].map((ID) => insert(ACCOUNT, { ID, OWNER: 'still' }));
 
 t.test(
@@ -36,6 +27,9 @@ t.test(
         { target: ACCOUNT, key: { ID: '900001' }, kind: 'missing' },
         { target: LEDGER, key: { ID: '900003' }, kind: 'extra' },
       ]);
+      const unread = start('trailgate', COMPARE);
+      unread.child.stdout.destroy();
+      t.match(await unread.done, { code: 1 }, 'a closed pipe does not pass for no differences');
       t.match(await compare('--repair'), { code: 0, stdout: '2 differences, 2 repaired.' });
     } finally {
       clearInterval(load);

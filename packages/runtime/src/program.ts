@@ -57,7 +57,7 @@ export async function runProgram(
 ): Promise<never> {
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code !== 'EPIPE') console.error(`${name}: ${describeError(error)}`);
-    process.exit(error.code === 'EPIPE' ? 0 : 1);
+    process.exit(error.code === 'EPIPE' ? process.exitCode : 1);
   });
   const parser = commandLine(name);
   try {
@@ -72,6 +72,14 @@ export async function runProgram(
     new Promise((resolve) => stream.write('', resolve));
   await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
   process.exit();
+}
+
+/** For work that is more than what it prints: if a closed pipe cuts it short, the program has failed. */
+export async function toItsEnd<T>(work: Promise<T>): Promise<T> {
+  process.exitCode = 1;
+  const result = await work;
+  process.exitCode = 0;
+  return result;
 }
 
 /** What yargs knows of the command in hand, and leaves out of its types. */

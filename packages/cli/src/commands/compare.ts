@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { parseGroupName } from '@trailgate/layouts';
 import { Node } from '@trailgate/nsk-emulator';
-import { counted, LIST_OPTION, ProgressLine } from '@trailgate/runtime';
+import { counted, LIST_OPTION, ProgressLine, toItsEnd } from '@trailgate/runtime';
 import { timeoutOption, type TrailgateCommand } from '../command.ts';
 import { compare } from '../compare/compare.ts';
 import { JsonReport, TextReport } from '../compare/reports.ts';
@@ -53,7 +53,7 @@ export const compareCommand: TrailgateCommand = (trailgate) =>
         progress.clear();
         process.stdout.write(text);
       };
-      const outcome = await compare({
+      const comparing = compare({
         source: nodeAt(flags.source),
         target,
         via: flags.via.map(nodeAt),
@@ -66,7 +66,8 @@ export const compareCommand: TrailgateCommand = (trailgate) =>
         report: (difference) => print(report.difference(difference)),
         progress: ({ target, expected }) =>
           progress.show(() => `${target}: ${counted(expected, 'record')}`),
-      }).finally(() => progress.clear());
+      });
+      const outcome = await toItsEnd(comparing).finally(() => progress.clear());
       print(report.end(outcome));
       if (!outcome.equal) process.exitCode = 1;
     },

@@ -1,6 +1,6 @@
 import { parseGroupName } from '@trailgate/layouts';
 import { Node, type StoreName } from '@trailgate/nsk-emulator';
-import { homeOf, runProgram } from '../program.ts';
+import { homeOf, runProgram, toItsEnd } from '../program.ts';
 import { Groups } from '../registry/groups.ts';
 import { UsageFault } from '../wrong-call.ts';
 import { admit } from './admission.ts';
@@ -65,7 +65,7 @@ export function runGroupProgram<K extends Kind>(spec: GroupProgramSpec<K>): Prom
       ? oneTimeName(node, program, oneTime)
       : groups.get(parseGroupName(named ?? ''), program).name;
     const title = `${program} ${name}`;
-    await runDaemon(node, {
+    const running = runDaemon(node, {
       id: title,
       title,
       events: spec.events,
@@ -84,5 +84,6 @@ export function runGroupProgram<K extends Kind>(spec: GroupProgramSpec<K>): Prom
       },
       recordEnd: (ending) => groups.history.amend({ name }, { ending }),
     });
+    await toItsEnd(running);
   });
 }

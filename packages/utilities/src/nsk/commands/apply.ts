@@ -1,6 +1,6 @@
 import { parseFileName } from '@trailgate/layouts';
 import { DEFAULT_LOCK_TIMEOUT_MS, Node } from '@trailgate/nsk-emulator';
-import { homeOf, inputName, openInput, wholeNumberOption } from '@trailgate/runtime';
+import { homeOf, inputName, openInput, toItsEnd, wholeNumberOption } from '@trailgate/runtime';
 import { Application } from '../application.ts';
 import type { NskCommand } from '../command.ts';
 import { linesOf } from '../formats/lines.ts';
@@ -49,6 +49,6 @@ export const applyCommand: NskCommand = (nsk) =>
         onCommit: ack ? (commit) => process.stdout.write(`committed ${commit}\n`) : undefined,
       });
       const lines = linesOf(openInput(file), { file: inputName(file) });
-      await node.runAs(caller, () => application.run(lines));
+      await toItsEnd(node.runAs(caller, () => application.run(lines)));
     },
   );

@@ -5,7 +5,7 @@ import { Fault, placed } from '@trailgate/diagnostics';
 import { Backup, checkBackup, flushed, restoreNode } from '@trailgate/nsk-emulator';
 import type { BackupLabel } from '@trailgate/nsk-emulator';
 import { counted, formatTime, homeOf, inputName, openInput } from '@trailgate/runtime';
-import { ProgressLine, UsageFault } from '@trailgate/runtime';
+import { ProgressLine, toItsEnd, UsageFault } from '@trailgate/runtime';
 import type { NskCommand } from '../command.ts';
 
 const FILE_ARGUMENT = {
@@ -36,7 +36,9 @@ export const backupCommand: NskCommand = (nsk) =>
       const backup = new Backup(home, { withDumps: dumps });
       try {
         const bytes = withProgress(backup.bytes());
-        await (file === '-' ? pipeline(bytes, process.stdout, { end: false }) : save(bytes, file));
+        await toItsEnd(
+          file === '-' ? pipeline(bytes, process.stdout, { end: false }) : save(bytes, file),
+        );
       } finally {
         await backup.close();
       }
