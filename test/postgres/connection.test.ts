@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Connection, quoteName, quoteText } from '@trailgate/postgres';
 import t from 'tap';
 import { NEEDS_POSTGRES, TestServer } from '../support/postgres.ts';
+import { Proxy } from '../torture/proxy.ts';
 
 const open = (address) => Connection.open(address, { application: 'test' });
 
@@ -46,6 +47,23 @@ t.test('a connection to PostgreSQL', NEEDS_POSTGRES, async (t) => {
     await t.rejects(open({ url: 'mysql://127.0.0.1/db' }), { code: 'bad-url' });
     await t.rejects(open({ url: 'postgresql://127.0.0.1:port/db' }), { code: 'bad-url' });
   });
+
+  await t.test(
+    'gives up a line that has gone silent, and waits for a slow statement',
+    async (t) => {
+      const [proxy, front] = [new Proxy(), '127.0.0.2'];
+      await proxy.listen(front, '127.0.0.1', [server.port]);
+      t.teardown(() => proxy.close());
+      const url = db.url.replace('127.0.0.1', front);
+      const connection = await Connection.open({ url }, { application: 'test', silenceMs: 100 });
+      t.same(await connection.query('SELECT pg_sleep(0.5) IS NULL AS slow'), [{ slow: 'f' }]);
+      proxy.halfOpen('callee');
+      await t.rejects(connection.query('SELECT 1'), {
+        code: 'postgres-unreachable',
+        message: /nothing has come for 0.1 s, and the server/,
+      });
+    },
+  );
 
   await t.test('tells a refused statement from a lost server', async (t) => {
     const connection = await open(db);

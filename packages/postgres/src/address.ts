@@ -1,5 +1,5 @@
 import type { GroupContext } from '@trailgate/runtime';
-import type { DatabaseAddress } from './connection.ts';
+import type { DatabaseAddress } from './client.ts';
 
 /** Where SOURCEDB or TARGETDB leads, and as whom. Nothing if the parameters have neither. */
 export function databaseOf({

@@ -1,24 +1,10 @@
 import { finished } from 'node:stream/promises';
 import { Fault } from '@trailgate/diagnostics';
-import type { Client, ClientConfig } from 'pg';
+import type { Client } from 'pg';
+import { clientFor, type ConnectOptions, type DatabaseAddress } from './client.ts';
 import { describeStatement, type Description } from './description.ts';
 import { connectingFault, statementFault } from './errors.ts';
-
-export interface DatabaseAddress {
-  /** `postgresql://user@host:port/database`. What it leaves out, the PG* variables give. */
-  readonly url: string;
-  /** For a URL that names none. */
-  readonly user?: string | undefined;
-  /** It outranks the URL's own. */
-  readonly password?: string | undefined;
-}
-
-export interface ConnectOptions {
-  /** What pg_stat_activity shows. */
-  readonly application: string;
-  /** Takes replication commands too, and in return no bound values. */
-  readonly replication?: boolean;
-}
+import { SilenceWatch } from './silence.ts';
 
 /** Every value travels as its text, so that none is rounded on the way. */
 export type SqlValue = string | null;
@@ -34,8 +20,6 @@ export interface Outcome {
 
 /** The server keeps each prepared statement's plan for as long as the session lasts. */
 const MOST_PREPARED = 2000;
-const CONNECT_TIMEOUT_MS = 15_000;
-const KEEP_ALIVE_MS = 15_000;
 
 /** One spelling for each value, whatever the server, the database or the role prefers. */
 const SESSION_SETTINGS = `
@@ -51,6 +35,7 @@ const SESSION_SETTINGS = `
 /** One session. Its methods throw a SqlError or a ConnectionLost. */
 export class Connection {
   private readonly prepared = new Map<string, string>();
+  private watch: SilenceWatch | undefined;
 
   private constructor(
     /** For streams. Pass what it throws through `faultOf`. */
@@ -61,24 +46,14 @@ export class Connection {
 
   /** Throws a ConnectionLost if trying again may help, and otherwise a Fault. */
   static async open(address: DatabaseAddress, options: ConnectOptions): Promise<Connection> {
-    // Only now, so that a program that never connects does not load the driver.
-    const { Client } = await import('pg');
-    const client: Client = new Client({
-      ...(await configOf(address, () => storedPassword(client))),
-      fallback_application_name: options.application,
-      ...(options.replication && { replication: 'database' }),
-      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
-      keepAlive: true,
-      keepAliveInitialDelayMillis: KEEP_ALIVE_MS,
-      types: { getTypeParser: () => (text: string) => text },
-    });
-    // A connection that breaks while idle fails its next statement, which is soon enough.
-    client.on('error', () => undefined);
+    const client = await clientFor(address, options);
     const name = `postgresql://${client.user}@${client.host}:${client.port}/${client.database}`;
     const connection = new Connection(client, name);
     try {
       await client.connect();
-      await client.query(SESSION_SETTINGS);
+      const watch = (connection.watch = new SilenceWatch(client, address, options));
+      const [row] = await connection.query(`${SESSION_SETTINGS}; SELECT pg_backend_pid() AS pid`);
+      watch.backendPid = Number(row?.pid);
     } catch (error) {
       connection.destroy();
       throw error instanceof Fault ? error.at(name) : connectingFault(error, name);
@@ -131,7 +106,7 @@ export class Connection {
 
   /** Says goodbye. What is not committed is undone. */
   close(): Promise<void> {
-    return this.client.end();
+    return this.guarded(this.client.end());
   }
 
   /** Breaks the connection off, so that a statement under way throws. */
@@ -148,40 +123,9 @@ export class Connection {
 
   private async guarded<T>(running: Promise<T>): Promise<T> {
     try {
-      return await running;
+      return await (this.watch?.over(running) ?? running);
     } catch (error) {
       throw this.faultOf(error);
     }
   }
-}
-
-async function configOf(
-  { url, user, password }: DatabaseAddress,
-  stored: () => Promise<string>,
-): Promise<ClientConfig> {
-  const { parse, toClientConfig } = await import('pg-connection-string');
-  const remedy = 'Write it as postgresql://user@host:port/database.';
-  // No message quotes the URL, which may hold a password.
-  if (!/^postgres(ql)?:\/\//i.test(url)) {
-    throw new Fault('bad-url', 'the URL of the database is not a PostgreSQL URL', { remedy });
-  }
-  try {
-    const config = toClientConfig(parse(url, { useLibpqCompat: true }));
-    const secret = password || config.password || process.env.PGPASSWORD || stored;
-    return { ...config, user: config.user || user, password: secret };
-  } catch (error) {
-    const problem = `the URL of the database cannot be used: ${(error as Error).message}`;
-    throw new Fault('bad-url', problem, { remedy });
-  }
-}
-
-async function storedPassword({ host, port, database, user }: Client): Promise<string> {
-  const { default: pgpass } = await import('pgpass');
-  const password = await new Promise<string | undefined>((found) =>
-    pgpass({ host, port, database, user }, found),
-  );
-  if (password !== undefined) return password;
-  throw new Fault('postgres-refused', 'the server asks for a password', {
-    remedy: 'Give it in LOGON, PGPASSWORD or ~/.pgpass.',
-  });
 }

@@ -33,7 +33,7 @@ const REMEDIES: Readonly<Record<string, string>> = {
   '42501': 'Grant the user the privilege, or connect as another.',
 };
 
-function isAnswer(error: unknown): error is DatabaseError {
+export function isAnswer(error: unknown): error is DatabaseError {
   return error instanceof Error && 'severity' in error;
 }
 

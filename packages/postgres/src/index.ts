@@ -7,13 +7,8 @@ export {
   type CatalogTable,
   type ListedTable,
 } from './catalog.ts';
-export {
-  Connection,
-  type BoundValue,
-  type DatabaseAddress,
-  type Outcome,
-  type SqlValue,
-} from './connection.ts';
+export type { DatabaseAddress } from './client.ts';
+export { Connection, type BoundValue, type Outcome, type SqlValue } from './connection.ts';
 export { ConnectionLost, SqlError } from './errors.ts';
 export { quoteName, quoteText } from './quoting.ts';
 export * from './source/index.ts';

@@ -1,4 +1,5 @@
-import { Connection, type ConnectOptions, type DatabaseAddress } from '../connection.ts';
+import type { ConnectOptions, DatabaseAddress } from '../client.ts';
+import { Connection } from '../connection.ts';
 import { ConnectionLost } from '../errors.ts';
 
 /** A role's own limits would cut a load short, and a row policy would leave rows out of it. */

@@ -27,6 +27,8 @@ const TABLES = `
 
 /** With its start, since the server uses a process id again. */
 const SESSION = `pid || ' ' || extract(epoch FROM backend_start)`;
+/** The row does not name a claim's session until that commits, so nobody else would end it if it were cut off. */
+const CLAIM_TERMS = `SET LOCAL idle_in_transaction_session_timeout = '2s';`;
 
 export interface Stored {
   readonly tenure: SharedTenure | undefined;
@@ -62,8 +64,8 @@ export class CheckpointRow {
   }
 
   /** Begins a transaction that no Extract takes for an application's, between two of the group's commits. */
-  begin(connection: Connection): Promise<Stored> {
-    const opening = `BEGIN ISOLATION LEVEL READ COMMITTED;
+  begin(connection: Connection, terms = ''): Promise<Stored> {
+    const opening = `BEGIN ISOLATION LEVEL READ COMMITTED; ${terms}
       SELECT pg_logical_emit_message(true, 'trailgate', ${quoteText(this.group.name)})
       WHERE current_setting('wal_level') = 'logical';`;
     return this.select(connection, opening, 'FOR UPDATE');
@@ -83,7 +85,7 @@ export class CheckpointRow {
     await connection.query(`
       SELECT pg_terminate_backend(pid) FROM pg_stat_activity, ${CHECKPOINTS}
       WHERE ${this.where} AND session = ${SESSION} AND pid <> pg_backend_pid()`);
-    const { tenure: current, commits } = await this.begin(connection);
+    const { tenure: current, commits } = await this.begin(connection, CLAIM_TERMS);
     const tenure = granted(current);
     await connection.query(
       `UPDATE ${CHECKPOINTS} SET holder = $1, checkpoint = $2, node_name = ${quoteText(this.node.name)},

@@ -1,7 +1,13 @@
 import { Fault } from '@trailgate/diagnostics';
 import type { FileName } from '@trailgate/layouts';
 import type { Claim } from '@trailgate/nsk-emulator';
-import { listTables, SqlError, type Connection, type DatabaseAddress } from '@trailgate/postgres';
+import {
+  ConnectionLost,
+  listTables,
+  SqlError,
+  type Connection,
+  type DatabaseAddress,
+} from '@trailgate/postgres';
 import { crashPoint, titleOf, type GroupContext } from '@trailgate/runtime';
 import { pauseAfter, Setback } from '../rejection.ts';
 import type { Checkpoint, Target, TargetWork } from '../target.ts';
@@ -103,7 +109,9 @@ export class PostgresTarget implements Target {
       return done;
     } catch (error) {
       await open.settled();
-      await connection.query('ROLLBACK').catch(() => this.disconnect());
+      const cause = error instanceof Setback ? error.fault : error;
+      if (cause instanceof ConnectionLost) this.disconnect();
+      else await connection.query('ROLLBACK').catch(() => this.disconnect());
       if (error instanceof Setback && !error.fault) this.catalogVersion++;
       throw error;
     }
