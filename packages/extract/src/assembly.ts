@@ -15,6 +15,7 @@ import { MarkerNews } from './sources/marker-news.ts';
 import { FileLoads } from './sources/load/file-loads.ts';
 import { LoadSource } from './sources/load/load-source.ts';
 import { LoadingSource } from './sources/load/loading-source.ts';
+import { momentsWrite } from './sources/load/moment.ts';
 import { WholeFiles } from './sources/load/whole-files.ts';
 import { PausingSource } from './sources/pausing-source.ts';
 import { postgresLoad, postgresSource, readsDatabase } from './sources/postgres/index.ts';
@@ -29,7 +30,8 @@ export async function assembleExtract(context: Context): Promise<Extract | strin
   const runsTacl = context.statements.some(
     (each) => each.name === 'WAITFILEEVENT' && each.options.EXEC,
   );
-  if (runsTacl || keepsRestoredAudit(context)) await context.node.allowWriting('files');
+  if (runsTacl || keepsRestoredAudit(context) || loadsAmongLogged(context))
+    await context.node.allowWriting('files');
   refuseMisfits(context);
   const exit = await GroupExit.load(context);
   const watch = new FileEventWatch(context, runTacl);
@@ -49,6 +51,12 @@ export async function assembleExtract(context: Context): Promise<Extract | strin
   await extract.prepare();
   await exit?.start();
   return extract;
+}
+
+function loadsAmongLogged(context: Context): boolean {
+  const { kind } = context.group.source;
+  const mayLoadFiles = kind === 'audit' || (kind === 'load' && !readsDatabase(context));
+  return mayLoadFiles && !context.checksOnly && momentsWrite(context.node);
 }
 
 async function sourceOf(

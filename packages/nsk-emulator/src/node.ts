@@ -107,12 +107,16 @@ export class Node {
     return onNode(this.name, name);
   }
 
+  mayWrite(store: StoreName): boolean {
+    return this.writes.includes(store);
+  }
+
   /**
    * For a process that seldom writes a store, and should not wait on its writer until it does. What
    * was got from the store before, such as `files`, must be got again.
    */
   async allowWriting(store: 'files' | 'trails'): Promise<void> {
-    if (this.writes.includes(store)) return;
+    if (this.mayWrite(store)) return;
     this.writes = [...this.writes, store];
     await this.stores.get(store)?.close();
     this.stores.delete(store);
@@ -126,7 +130,7 @@ export class Node {
   private store(name: StoreName): Store {
     let store = this.stores.get(name);
     if (!store) {
-      store = new Store(storePath(this.home, name), this.writes.includes(name) ? 'write' : 'read');
+      store = new Store(storePath(this.home, name), this.mayWrite(name) ? 'write' : 'read');
       this.stores.set(name, store);
     }
     return store;

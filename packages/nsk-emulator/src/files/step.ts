@@ -1,4 +1,5 @@
 import type { TrailName } from '@trailgate/layouts';
+import type { LogPosition } from '@trailgate/trail-format';
 import type { LoggedEvent } from '../ggslib/queue-records.ts';
 import { isAlive, isSameProcess, THIS_PROCESS } from '../processes.ts';
 import type { Collection } from '../storage/documents.ts';
@@ -66,6 +67,14 @@ export class Step {
     audit.write({ type: 'marker', transactionId, text });
     audit.writeCommit(transactionId);
     return { id: transactionId, committedAtUs: audit.timeUs };
+  }
+
+  /** Moves the audit on by an empty transaction, and gives where it then ends. */
+  advanceAudit(): LogPosition {
+    const { audit } = this.workspace;
+    this.beginDirect().commit();
+    audit.save();
+    return audit.position;
   }
 
   /** Queues an event for the Loggers of these trails, and gives its id and time. */
@@ -154,8 +163,6 @@ export class Step {
 
   finish(): void {
     this.requireDirectEnded();
-    // The audit moves on, so that a load can tell which logged changes its snapshot holds.
-    if (this.workspace.interceptor.hasQueued) this.beginDirect().commit();
     this.workspace.save();
     // A step that has changed nothing costs no flush.
     if (this.nextId > this.firstId) this.counters.put('transaction', this.nextId - 1);

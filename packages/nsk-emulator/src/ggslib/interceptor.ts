@@ -25,10 +25,6 @@ export class Interceptor {
     private readonly audit: Pick<AuditWriter, 'timeUs' | 'position'>,
   ) {}
 
-  get hasQueued(): boolean {
-    return this.queues.size > 0;
-  }
-
   /** Under what a write to the file is logged, if it is. A Logger hears of one that it misses. */
   ruleFor(file: FileDefinition, isBulk = false): LogRule | undefined {
     const { standing } = this;

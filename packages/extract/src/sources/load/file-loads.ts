@@ -7,7 +7,7 @@ import { auditFiles } from '../audit/index.ts';
 import { chosenForLoad } from './load-choice.ts';
 import { rowsOf, type Load } from './load-pieces.ts';
 import type { Loader } from './loading-source.ts';
-import { loadAt, takeMoment } from './moment.ts';
+import { loadAt, requireMoments, takeMoment } from './moment.ts';
 
 /** What LOAD reads on this node. */
 export class FileLoads implements Loader {
@@ -17,6 +17,7 @@ export class FileLoads implements Loader {
   ) {}
 
   namesOf(patterns: readonly FilePattern[]): string[] {
+    requireMoments(this.context.node);
     return this.chosen(patterns, this.context.node.files.catalog.all()).map(
       ({ definition }) => definition.name,
     );
