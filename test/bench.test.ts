@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { XMLValidator } from 'fast-xml-parser';
 import t from 'tap';
+import { NEEDS_NATS } from './support/nats.ts';
 import { NEEDS_POSTGRES } from './support/postgres.ts';
 import { run, scratchFolder, succeed } from './support/programs.ts';
 
@@ -34,6 +35,13 @@ t.test('it draws them beside PostgreSQL, and leaves nothing behind', NEEDS_POSTG
   t.match(readFileSync(chart, 'utf8'), ratio);
   t.equal(XMLValidator.validate(readFileSync(chart, 'utf8')), true);
   t.same(readdirSync(TMPDIR), []);
+});
+
+t.test('it holds a stream against a Collector', NEEDS_NATS, async (t) => {
+  const figures = await figuresOf(['stream']);
+  const { streamRowsPerSecond, streamByCollectorRowsPerSecond, streamToCollector } = figures;
+  t.ok(streamRowsPerSecond > 0);
+  t.equal(streamToCollector, streamRowsPerSecond / streamByCollectorRowsPerSecond);
 });
 
 t.test('a chart that would be empty is refused before anything is measured', async (t) => {

@@ -109,34 +109,6 @@ export class Sandbox {
   }
 }
 
-export const TRAIL = '$DATA01.GGSDAT.RT';
-
-/** Sets up EXTCARD on \NY and REPCARD on \LA, and starts all but the Extract. */
-export async function connectPair(
-  { ny, la }: { ny: SandboxNode; la: SandboxNode },
-  map = 'MAP \\NY.$DATA01.CARD.*, TARGET $DATA01.CARD.*;',
-): Promise<void> {
-  ny.writeParameters('EXTCARD', [
-    'EXTRACT EXTCARD',
-    `RMTHOST ${LOOPBACK}, MGRPORT ${la.port}`,
-    `RMTTRAIL ${TRAIL}`,
-    'FILE $DATA01.CARD.*;',
-  ]);
-  la.writeParameters('REPCARD', ['REPLICAT REPCARD', map]);
-  await Promise.all([
-    la.ggsci.obey(
-      'START MANAGER',
-      `ADD REPLICAT REPCARD, EXTTRAIL ${TRAIL}`,
-      'START REPLICAT REPCARD',
-    ),
-    ny.ggsci.obey(
-      'START MANAGER',
-      'ADD EXTRACT EXTCARD, BEGIN NOW',
-      `ADD RMTTRAIL ${TRAIL}, EXTRACT EXTCARD`,
-    ),
-  ]);
-}
-
 export interface Fingerprint {
   readonly count: number;
   readonly sha256: string;

@@ -2,8 +2,7 @@
 import { BareStore } from '@trailgate/nsk-emulator';
 import { seededRandom } from '../random.ts';
 import { requireSame, Sandbox } from '../sandbox.ts';
-import type { Start } from './replicators.ts';
-import type { Rig } from './rigs.ts';
+import type { Rig, Start } from './rigs.ts';
 import { untilVisible } from './side.ts';
 import { changeOf, FILE, inRunsOf, keyOf, type Workload } from './workload.ts';
 

@@ -1,18 +1,22 @@
 // A rig is a source, a target and what replicates between them, which last for one measurement.
+import { connectPair, type Wiring } from '../pair.ts';
 import { Sandbox, type SandboxNode } from '../sandbox.ts';
 import { childrenCpuSeconds, cpuSeconds } from './cpu-time.ts';
 import { FileSide } from './file-side.ts';
 import type { Postgres, Server } from './postgres-server.ts';
-import { preparePeer, prepareTrailgate, type Start, type Terms } from './replicators.ts';
 import type { Side } from './side.ts';
+import { preparePeer } from './subscription.ts';
 import { TableSide } from './table-side.ts';
+
+export type Start = () => Promise<unknown>;
 
 export interface Rig<S extends Side = Side, T extends Side = Side> {
   readonly source: S;
   readonly target: T;
   readonly pair: { readonly ny: SandboxNode; readonly la: SandboxNode };
   readonly sandbox: Sandbox;
-  prepare(terms?: Terms): Promise<Start>;
+  /** Call it while the source is quiet. */
+  prepare(terms?: Partial<Wiring>): Promise<Start>;
   /** What each running process, or server, has used so far. */
   cpuSeconds(): Map<string, number>;
 }
@@ -66,7 +70,7 @@ function rigOf<S extends Side, T extends Side>(
         const target = await makeTarget(pair.la, servers);
         return work({
           ...{ source, target, pair, sandbox },
-          prepare: (terms) => prepareTrailgate(pair, source, target, terms),
+          prepare: (terms) => connectPair(pair, { source, target, ...terms }),
           cpuSeconds: () => costsOf([pair.ny, pair.la], servers),
         });
       });

@@ -10,7 +10,6 @@ import { HeapGauge } from './heap-gauge.ts';
 import { withCollector } from './long-link.ts';
 import { rateFigures, standardRate, standardWorkload } from './peer-cases.ts';
 import { catchUp, type Rate } from './replication.ts';
-import { prepareTrailgate } from './replicators.ts';
 import { betweenFiles, type Rig } from './rigs.ts';
 import type { Side } from './side.ts';
 import { generateWorkload, type RowChange, type Workload } from './workload.ts';
@@ -44,8 +43,7 @@ export const SCALING_CASES = {
     const rateOver = (roundTripMs: number): Promise<Rate> =>
       betweenFiles()((rig) =>
         withCollector(rig.pair.la, roundTripMs, (collectorPort) => {
-          const prepare = () =>
-            prepareTrailgate(rig.pair, rig.source, rig.target, { collectorPort });
+          const prepare = () => rig.prepare({ collectorPort });
           return catchUp({ ...rig, prepare }, standardWorkload(round));
         }),
       );
@@ -55,14 +53,14 @@ export const SCALING_CASES = {
 
   async mapped(round) {
     const rate = await betweenFiles()((rig) => {
-      const { pair, source, target } = rig;
+      const { source, target } = rig;
       const expected = (record: Buffer): Buffer => COLUMN_MAP.expected(record);
       const mapped = (row: RowChange): RowChange => ({ ...row, image: expected(row.image) });
       const mappedRig: Rig = {
         ...rig,
         source: overriding(source, { fingerprint: () => source.fingerprint(expected) }),
         target: overriding(target, { fill: (rows) => target.fill(Array.from(rows, mapped)) }),
-        prepare: () => prepareTrailgate(pair, source, target, { mapEntry: COLUMN_MAP.entry }),
+        prepare: () => rig.prepare({ mapEntry: COLUMN_MAP.entry }),
       };
       return catchUp(mappedRig, standardWorkload(round));
     });

@@ -1,15 +1,12 @@
 import { Fault } from '@trailgate/diagnostics';
+import type { End } from '../pair.ts';
 import type { Fingerprint, SandboxNode } from '../sandbox.ts';
 import type { RowChange } from './workload.ts';
 
 const TIMEOUT_SECONDS = 600;
 
 /** Where the workload's rows are kept, at one end of a replication. */
-export interface Side {
-  /** What stands for the rows in a FILE, a TABLE or a MAP. */
-  readonly pattern: string;
-  /** For SOURCEDB or TARGETDB, if it is a database. */
-  readonly url?: string;
+export interface Side extends End {
   /** Stores rows that are new, by the quickest way. */
   fill(rows: Iterable<RowChange>): Promise<void>;
   /** Makes a backlog, and leaves no work behind that would compete with its delivery. */

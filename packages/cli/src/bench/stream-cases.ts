@@ -1,11 +1,9 @@
 // The standard catch-up with its trail on NATS JetStream, beside the same through a Collector.
-import { TRAIL } from '../sandbox.ts';
 import { cpuSeconds } from './cpu-time.ts';
 import { figure, type BenchCase } from './figures.ts';
 import { findNatsServer, withNatsServer } from './nats-server.ts';
 import { rateFigures, standardRate, standardWorkload } from './peer-cases.ts';
 import { catchUp } from './replication.ts';
-import type { Start } from './replicators.ts';
 import { betweenFiles, type Rig } from './rigs.ts';
 
 export const STREAM_CASES = {
@@ -20,7 +18,7 @@ export const STREAM_CASES = {
       withNatsServer(program, rig.sandbox.path('nats'), (url, pid) => {
         const streaming: Rig = {
           ...rig,
-          prepare: () => prepare(rig, url),
+          prepare: () => rig.prepare({ streamUrl: url }),
           cpuSeconds: () => rig.cpuSeconds().set('Nats', cpuSeconds(pid)),
         };
         return catchUp(streaming, standardWorkload(round));
@@ -34,23 +32,3 @@ export const STREAM_CASES = {
     ];
   },
 } satisfies Record<string, BenchCase>;
-
-async function prepare({ pair: { ny, la }, source, target }: Rig, url: string): Promise<Start> {
-  const output = [`RMTHOST ${url}`, `RMTTRAIL ${TRAIL}`];
-  ny.writeParameters('EXTCARD', ['EXTRACT EXTCARD', ...output, `FILE ${source.pattern};`]);
-  la.writeParameters('REPCARD', [
-    'REPLICAT REPCARD',
-    `MAP ${source.pattern}, TARGET ${target.pattern};`,
-  ]);
-  await ny.ggsci.obey(
-    'START MANAGER',
-    'ADD EXTRACT EXTCARD, BEGIN NOW',
-    `ADD RMTTRAIL ${TRAIL}, EXTRACT EXTCARD`,
-  );
-  await la.ggsci.obey(
-    'START MANAGER',
-    `ADD REPLICAT REPCARD, EXTTRAIL ${TRAIL}, STREAM ${url}`,
-    'START REPLICAT REPCARD',
-  );
-  return () => ny.ggsci.obey('START EXTRACT EXTCARD');
-}

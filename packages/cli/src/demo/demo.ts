@@ -5,7 +5,8 @@ import { compileReader, Decimal, parseFileName, requireColumn } from '@trailgate
 import { FileCodec, kill } from '@trailgate/nsk-emulator';
 import { formatTable, programPath, type Run } from '@trailgate/runtime';
 import { waitForDelivery } from '../delivery.ts';
-import { connectPair, fingerprint, requireSame, Sandbox, type SandboxNode } from '../sandbox.ts';
+import { connectPair } from '../pair.ts';
+import { fingerprint, requireSame, Sandbox, type SandboxNode } from '../sandbox.ts';
 import { ACCOUNTS, CARD_DDL, CardWorkload, PURCHASES } from './card-workload.ts';
 import { openConsoles } from './consoles.ts';
 
@@ -21,8 +22,9 @@ export function runDemo({ keep }: { keep: boolean }): Promise<void> {
     const { ny, la } = pair;
     say('1. Two nodes: Extract on \\NY sends a trail over TCP to \\LA, where Replicat applies it.');
     await Promise.all([ny.createFiles(CARD_DDL), la.createFiles(CARD_DDL)]);
-    await connectPair(pair);
-    await ny.ggsci.obey('START EXTRACT EXTCARD');
+    const files = { pattern: '$DATA01.CARD.*' };
+    const startExtract = await connectPair(pair, { source: files, target: files });
+    await startExtract();
     for (const { node, ggsci } of [ny, la]) {
       const [info] = await ggsci.obey('INFO ALL');
       say('', ...indented([`GGSCI (${node.name}) > INFO ALL`, ...(info?.lines ?? [])]));
