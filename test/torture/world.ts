@@ -3,7 +3,8 @@ import { randomInt } from 'node:crypto';
 import { cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { EVENT } from '@trailgate/runtime';
+import { isAlive } from '@trailgate/nsk-emulator';
+import { ask, EVENT } from '@trailgate/runtime';
 import { TestServer } from '../support/postgres.ts';
 import { freePort, scratchFolder } from '../support/programs.ts';
 import { Breach } from './copies.ts';
@@ -12,9 +13,15 @@ import { Site } from './site.ts';
 
 const LOOK_MS = 60;
 export const ERROR_LEVEL = 50;
+const SESSIONS = `SELECT application_name, state, wait_event, now() - state_change, left(query, 80)
+  FROM pg_stat_activity WHERE datname IS NOT NULL`;
 
 /** A loopback network of its own, so that no other program has the same addresses. */
 const newNetwork = () => `127.${randomInt(1, 255)}.${randomInt(256)}`;
+
+/** Where in the kernel a process waits. */
+export const stateOf = (process) =>
+  isAlive(process) ? readFileSync(`/proc/${process.pid}/wchan`, 'latin1') : 'gone';
 
 /** The nodes, databases and flows of one round, under constant watch. */
 export class World {
@@ -120,7 +127,24 @@ export class World {
     const latest = this.events
       .slice(-20)
       .map(({ site, name, pid, msg }) => `\\${site.name} ${name} (${pid}): ${msg}`);
-    throw new Breach([`it never came about that ${what}.`, ...copies, ...latest].join('\n'));
+    const state = [...copies, ...(await this.#doings()), ...latest];
+    throw new Breach([`it never came about that ${what}.`, ...state].join('\n'));
+  }
+
+  /** What each daemon and each session of PostgreSQL is at, for the account of a stall. */
+  async #doings() {
+    const daemons = this.sites.flatMap((site) =>
+      (site.node ? site.active('') : []).map(async (run) => {
+        const asked = ask(site.node, run, ['status', {}], AbortSignal.timeout(5000));
+        const { activity } = await asked.catch(({ message }) => ({ activity: message }));
+        return `\\${site.name} ${run.id} (${run.process.pid}, ${stateOf(run.process)}): ${activity}`;
+      }),
+    );
+    const sessions = await this.postgres?.server.admin.rows(SESSIONS).then(
+      (rows) => rows.map((row) => row.join(' | ')),
+      ({ message }) => [message],
+    );
+    return [...(await Promise.all(daemons)), ...(sessions ?? [])];
   }
 
   /** Waits until every copy has a commit that was made after this call. */

@@ -5,6 +5,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isAlive, kill } from '@trailgate/nsk-emulator';
 import { Breach } from '../copies.ts';
+import { stateOf } from '../world.ts';
 
 const titleOf = ({ site, id }) => `${id} of \\${site.name}`;
 
@@ -164,7 +165,12 @@ const lateWriters = (world) =>
         await world.progress();
         signal(old, 'SIGCONT');
         const isRefusal = ({ pid, msg }) => pid === old.pid && this.excuse.test(msg);
-        await world.until(`the old ${id} is refused`, () => world.events.some(isRefusal));
+        await world
+          .until(`the old ${id} is refused`, () => world.events.some(isRefusal))
+          .catch((error) => {
+            error.message += `\nThe old process, ${old.pid}: ${stateOf(old)}`;
+            throw error;
+          });
         // Node can hang in its exit, and Manager no longer knows of this process.
         kill(old);
       },

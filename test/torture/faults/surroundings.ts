@@ -27,8 +27,10 @@ const LINK_FAULTS = {
 const calledSites = ({ daemons }) =>
   daemons.filter(({ kind }) => kind === 'Collector').map(({ site }) => site);
 
+const calledEnds = (world) => [...calledSites(world), world.postgres ?? []].flat();
+
 const links = (world) =>
-  [...calledSites(world), world.postgres ?? []].flat().flatMap(({ name, proxy }) =>
+  calledEnds(world).flatMap(({ name, proxy }) =>
     Object.entries(LINK_FAULTS).map(([kind, inject]) => ({
       kind,
       title: `to ${name}`,
@@ -54,7 +56,7 @@ const garbledLinks = (world) =>
 
 /** The caller is never told, and must give up by itself. That takes a minute and a half. */
 const silentLinks = (world) =>
-  calledSites(world).map(({ name, proxy }) => ({
+  calledEnds(world).map(({ name, proxy }) => ({
     kind: 'link-silent',
     title: `to ${name}`,
     isAlone: true,
