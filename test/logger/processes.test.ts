@@ -117,6 +117,22 @@ t.test('a Logger that dies on either side of its store loses and doubles nothing
   t.match(ny.report('GGL00'), /INFO 1011[^]*INFO 1008[^]*INFO 1009/);
 });
 
+t.test('an Extract that is older than the Logger loads once it is started afresh', async (t) => {
+  const ny = await TestNode.create(t, 'NY');
+  ny.write('GGSPARM.EXT1', `EXTRACT EXT1\nEXTTRAIL ${TRAIL}\nFILE ${ACCOUNT};`);
+  ny.write('GGSPARM.LOGPARM', HEADING);
+  const load = `SEND EXTRACT EXT1, LOAD ${ACCOUNT}`;
+  const start = [
+    'ADD EXTRACT EXT1, BEGIN NOW',
+    `ADD EXTTRAIL ${TRAIL}, EXTRACT EXT1`,
+    'START EXTRACT EXT1',
+  ];
+  const early = await ny.tryGgsci('START MANAGER', ...start, 'ADD LOGGER', load);
+  t.match(early, { code: 1, stderr: /logging was set up here after it started. Start it afresh/ });
+  await ny.ggsci('STOP EXTRACT EXT1', 'START EXTRACT EXT1', load);
+  await until('it has loaded', () => /The load of .* is stored/.test(ny.report('EXT1')));
+});
+
 t.test('GGSCI starts, shows, swaps and stops Loggers, one or all', async (t) => {
   const ny = await loggingNode(t, `${HEADING}\nNOTSTOPPABLE\n${HEADING}\nPRIORITY 1`);
   ny.write('GGS.MGRPARM', `PORT ${ny.port}\nAUTOSTART LOGGER $GGL01`);
