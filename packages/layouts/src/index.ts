@@ -59,6 +59,7 @@ export { DAY_MS, HOUR_MS, JULIAN_1970_US, MINUTE_MS } from './values/clock.ts';
 export { DateTime, type DateTimeParts } from './values/datetime.ts';
 export { Decimal } from './values/decimal.ts';
 export {
+  bytesOf,
   formatValue,
   Invalid,
   type FieldInput,

@@ -136,3 +136,19 @@ t.test('options that contradict each other are refused, as are constants that ca
   t.throws(() => mapOf('%, COLMAP (AMT = 0.5)', ORDER), /0.5 would be rounded/);
   t.end();
 });
+
+t.test('USEMAX orders text by its bytes, whatever they are, and intervals by length', (t) => {
+  for (const [field, less, more] of [
+    ['PIC XX', '\x01\x80', '\x01\xff'],
+    ['PIC XX', '\x80\x09', '\xc3\xa9'],
+    ['TYPE SQL INTERVAL DAY 2', ' 09', ' 10'],
+    ['TYPE SQL INTERVAL DAY 2', '-02', '-01'],
+  ]) {
+    const rule = 'RESOLVECONFLICT (INSERTROWEXISTS, (DEFAULT, USEMAX (STAMP)))';
+    const { judge } = mapOf(`%, ${rule}`, `02 ID PIC X. 02 STAMP ${field}.`).map;
+    const [low, high] = [less, more].map((stamp) => Buffer.from(`1${stamp}`, 'latin1'));
+    t.same(judge({ op: 'insert', image: high }, low).image, high);
+    t.equal(judge({ op: 'insert', image: low }, high), 'ignore');
+  }
+  t.end();
+});

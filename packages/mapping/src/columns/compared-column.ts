@@ -1,7 +1,8 @@
 import {
+  bytesOf,
   compileReader,
   Decimal,
-  formatValue,
+  Interval,
   Invalid,
   RecordDraft,
   sameSpelling,
@@ -41,8 +42,10 @@ export class ComparedColumn {
     if (left === null || right === null) return Number(left !== null) - Number(right !== null);
     if (left instanceof Decimal && right instanceof Decimal) return left.compare(right);
     if (typeof left === 'number' && typeof right === 'number') return left - right;
+    if (left instanceof Interval && right instanceof Interval)
+      return left.amount.compare(right.amount);
     // Text, and dates, which are written from their largest unit down.
-    return Buffer.from(formatValue(left)).compare(Buffer.from(formatValue(right)));
+    return bytesOf(left).compare(bytesOf(right));
   }
 
   overlaps(other: ComparedColumn): boolean {
