@@ -152,3 +152,11 @@ t.test('USEMAX orders text by its bytes, whatever they are, and intervals by len
   }
   t.end();
 });
+
+t.test('a time of day compares with text as a time, however many places either has', (t) => {
+  const fields = '02 ID PIC X. 02 DUE TYPE SQL DATETIME HOUR TO FRACTION(2).';
+  const holds = (test) => !!mapOf(`%, WHERE (${test})`, fields).apply('insert', { DUE: '17:00' });
+  const tests = ['DUE = "17:00:00"', 'DUE <= "17:00"', '"17:00" < DUE', 'DUE < "24:00:00"'];
+  t.same(tests.map(holds), [true, true, false, true]);
+  t.end();
+});

@@ -1,4 +1,4 @@
-import { DateTime, Interval } from '@trailgate/layouts';
+import { DateTime, Interval, TIME_UNITS } from '@trailgate/layouts';
 import { compareTexts, trimRight } from './characters.ts';
 import { compareNumbers } from './exact.ts';
 import {
@@ -18,8 +18,9 @@ export function compare(a: Present, b: Present): number | Absent {
   if (isNumber(a) || isNumber(b)) return compareAs(asNumber, compareNumbers, a, b);
   if (a instanceof Interval) return compareInterval(a, b);
   if (b instanceof Interval) return reversed(compareInterval(b, a));
-  if (isDate(a) || isDate(b) || (a instanceof DateTime && b instanceof DateTime))
-    return compareAs(asDateTime, (x, y) => x.compare(y), a, b);
+  if (isDate(a) || isDate(b)) return compareAs(asDateTime, (x, y) => x.compare(y), a, b);
+  const [left, right] = [asTimeLike(b, a), asTimeLike(a, b)];
+  if (left && right) return left.compare(right);
   return compareAs(asText, compareTexts, a, b);
 }
 
@@ -39,6 +40,14 @@ function compareAs<T>(
   if (isAbsent(left)) return left;
   const right = convert(b);
   return isAbsent(right) ? right : order(left, right);
+}
+
+/** Text is read from the unit that `other` starts at, so that 17:00:00 is 17:00:00.00. */
+function asTimeLike(other: Present, value: Present): DateTime | undefined {
+  if (value instanceof DateTime) return value;
+  if (typeof value !== 'string' || !(other instanceof DateTime)) return undefined;
+  const from = TIME_UNITS.find((unit) => other.parts[unit] !== undefined);
+  return DateTime.tryParse(value.trim(), from);
 }
 
 function compareInterval(interval: Interval, other: Present): number | Absent {
