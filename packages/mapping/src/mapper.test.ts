@@ -160,3 +160,13 @@ t.test('a time of day compares with text as a time, however many places either h
   t.same(tests.map(holds), [true, true, false, true]);
   t.end();
 });
+
+t.test('SOURCEDEFS may not read a signed binary number as an unsigned one', (t) => {
+  const context = { sourceLayout: () => file('OLD', '02 AMT PIC 9(4) COMP.').layout };
+  const fields = '02 AMT PIC S9(4) COMP.';
+  t.throws(
+    () => mapOf('SOURCEDEFS $D.S.DEFS; %', fields, fields, context),
+    /AMT is BINARY 16 UNSIGNED at byte 0 in one, and BINARY 16 at byte 0 in the other/,
+  );
+  t.end();
+});

@@ -65,6 +65,8 @@ function readAlike(a: Column, b: Column): boolean {
   const [ours, theirs] = [typeOf(a), typeOf(b)];
   if (a.sizeBytes !== b.sizeBytes) return false;
   if (!('scale' in ours && 'scale' in theirs)) return true;
+  if (ours.kind === 'binary' && theirs.kind === 'binary' && ours.signed !== theirs.signed)
+    return false;
   return ours.kind === theirs.kind && ours.scale === theirs.scale;
 }
 
