@@ -167,3 +167,10 @@ t.test('EXIT may end the source, but hides nothing after it', (t) => {
   t.throws(() => layoutOf('EXIT\nDEF A PIC XX.'), /nothing after EXIT/);
   t.end();
 });
+
+t.test('a VALUE that fills a varchar leaves its length sound', async (t) => {
+  const codec = codecOf(
+    'DEF R. 02 A TYPE VARCHAR 2 VALUE SPACES. 02 B TYPE VARCHAR 3 VALUE ALL "*" SQLNULLABLE. END',
+  );
+  t.equal(codec.toJson(codec.fromValues({})), '{"A":"  ","B":"***"}');
+});

@@ -1,7 +1,7 @@
 import { accessorOf } from '../fields/access.ts';
-import { extentBytes, FILLER, isRedefinition, type Field, type Layout } from '../layout.ts';
+import { extentBytes, FILLER, isRedefinition, LENGTH_WORD_BYTES, type Field, type Layout } from '../layout.ts';
 import { hasTail } from '../rows/tail.ts';
-import { isNullable, valueBytes } from '../storage/field-types.ts';
+import { isNullable, typeOf, valueBytes } from '../storage/field-types.ts';
 import { SPACE, textToBytes } from '../values/text.ts';
 
 /**
@@ -40,10 +40,16 @@ export function writeDefault(field: Field, record: Buffer, at: number): void {
       return accessor.write(record, at, field.default.text);
     case 'null':
       return accessor.write(record, at, null);
-    case 'fill':
+    case 'fill': {
+      const pattern = textToBytes(field.default.text);
+      if (typeOf(field).kind === 'varchar') {
+        const text = Buffer.alloc(valueBytes(field) - LENGTH_WORD_BYTES, pattern);
+        return accessor.write(record, at, text);
+      }
       if (isNullable(field)) record.writeInt16BE(0, at);
-      record.fill(textToBytes(field.default.text), end - valueBytes(field), end);
+      record.fill(pattern, end - valueBytes(field), end);
       return;
+    }
     default:
       return accessor.write(record, at, accessor.blank);
   }
