@@ -130,6 +130,7 @@ t.test('what is not understood is refused by name', async (t) => {
     ['DEF A PIC 9(19) COMP.', 'at most 18 digits'],
     ['DEF A PIC 9T9.', 'picture 9T9 is not valid'],
     ['DEF A PIC X(0).', 'not a number above 0'],
+    ['DEF A PIC X VALUE ALL ALL "*".', 'expected a value, but found ALL'],
     ['DEF A PIC X PIC 9.', 'second PIC'],
     ['DEF A PIC X VALUE "a.', 'no closing quote'],
     ['DEF A. 02 B PIC X\n 02 C PIC X. END', 'B has no full stop'],
@@ -153,7 +154,7 @@ t.test('a layout past a limit is refused before it is built', async (t) => {
       'DEF D0 PIC X.',
       ...Array.from({ length: count }, (_, n) => `DEF D${n + 1}. ${body(`D${n}`)} END`),
     ].join('\n');
-  t.match(refusal('DEF A PIC X(99999999999999999999).'), 'longer than 16777216 bytes');
+  t.match(refusal('DEF A PIC X(99999999999999999999).'), '16777216 bytes, which is the limit. Check');
   t.match(refusal('DEF A. 02 B OCCURS 9999. 03 C PIC X OCCURS 999. END'), 'more than 1000000');
   t.match(refusal(chain(60, (type) => `02 A TYPE ${type}.`)), 'more than 49 groups deep');
   t.match(

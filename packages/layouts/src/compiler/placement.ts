@@ -1,3 +1,4 @@
+import { countColumns } from '../fields/columns.ts';
 import { dottedName } from '../fields/lookup.ts';
 import { extentBytes, FILLER, LIMITS, type Field, type Layout, type Occurs } from '../layout.ts';
 import { typeOf } from '../storage/field-types.ts';
@@ -194,12 +195,6 @@ function pathToArray(fields: readonly Field[], occurs: Occurs): Field[] {
     if (rest.length > 0) return [field, ...rest];
   }
   return [];
-}
-
-function countColumns(fields: readonly Field[]): number {
-  return fields.reduce((total, field) => {
-    return total + (field.occurs?.max ?? 1) * ('fields' in field ? countColumns(field.fields) : 1);
-  }, 0);
 }
 
 function hasFaultyItem(item: Item): boolean {

@@ -96,7 +96,10 @@ export function startOfOverlay(siblings: readonly Shape[], index: number): numbe
 }
 
 export function overLimit(problem: string, { place }: Item): Fault {
-  return new Fault('over-limit', `${problem}, which is the limit`, { place });
+  return new Fault('over-limit', `${problem}, which is the limit`, {
+    place,
+    remedy: 'Check its lengths and each OCCURS, or describe a part of it as one text field.',
+  });
 }
 
 function fieldOfDefinition(item: Item, { layout, elementary }: DefinitionEntry): Field {

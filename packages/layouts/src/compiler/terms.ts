@@ -71,7 +71,7 @@ export function countOf(word: string, scope: Scope): number | undefined {
 export function parseLiteral(parsing: Parsing): Literal {
   const { tokens } = parsing;
   if (tokens.accept('ALL')) {
-    const repeated = parseLiteral(parsing);
+    const repeated = tokens.sees('ALL') ? tokens.refuse('a value') : parseLiteral(parsing);
     return repeated.kind === 'string' && repeated.text ? { ...repeated, kind: 'fill' } : repeated;
   }
   const { kind, text, place } = tokens.peek();

@@ -154,3 +154,13 @@ t.test('of two options for one setting, neither is dropped in silence', (t) => {
   t.same(names, ['A-P-X', 'A-Q-X', 'B-P-Y', 'B-Q-Y', 'D-X']);
   t.end();
 });
+
+t.test('a definitions file is held to the limit on occurrences', (t) => {
+  const text = `Definition for table A.B
+    Record length: 1000001
+    Columns: 1
+    BYTE 0 1 0 0 0 0 0 1 1 1 0 0 0 0 1 1000001 0 0
+    End of definition`;
+  t.throws(() => readDefinitions(text, 'defs'), /defs:1: A.B has more than 1000000 occurrences/);
+  t.end();
+});

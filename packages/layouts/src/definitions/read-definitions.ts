@@ -1,6 +1,6 @@
 import { Fault, type Place } from '@trailgate/diagnostics';
 import { FaultLog } from '../fault-log.ts';
-import { leafColumns } from '../fields/columns.ts';
+import { countColumns, leafColumns } from '../fields/columns.ts';
 import {
   extentBytes,
   FILLER,
@@ -96,6 +96,9 @@ function readTable(name: string, body: readonly Line[], faults: FaultLog): Table
 
   const tree = new FieldTree(columns, faults);
   const layout = { name, sizeBytes, fields: tree.readFields(-1, 0, sizeBytes, 1) };
+  if (countColumns(layout.fields) > LIMITS.columns) {
+    throw overLimit(`${name} has more than ${LIMITS.columns} occurrences of fields`);
+  }
   const keyColumns = leafColumns(layout)
     .filter((column) => tree.keys.has(column.field))
     .map((column) => column.name);
@@ -145,7 +148,7 @@ class FieldTree {
     if (line.elementary)
       return { ...base, type: decoded.type, ...(nullable > 0 && { nullable: true }) };
     // An expanded array takes two levels: one for itself, and one for each occurrence.
-    if (depth > 2 * LIMITS.nesting) throw malformed(`column ${name} is nested too deeply`);
+    if (depth > 2 * LIMITS.nesting) throw overLimit(`column ${name} is nested too deeply`);
     return { ...base, fields: this.readFields(level, offset, offset + sizeBytes, depth + 1) };
   }
 }
@@ -188,6 +191,10 @@ class Siblings {
     const owner = this.fields.findLast((field) => !isRedefinition(field) && field.offset <= offset);
     return owner?.name ?? FILLER;
   }
+}
+
+function overLimit(problem: string): Fault {
+  return new Fault('bad-definitions', problem, { remedy: 'Write the file again with DEFGEN.' });
 }
 
 function malformed(problem: string, place?: Place): Fault {

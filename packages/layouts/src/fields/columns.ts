@@ -65,6 +65,14 @@ export function leafColumns(layout: Layout, options: ColumnOptions = {}): Column
   return columns;
 }
 
+/** The elementary fields, counting each occurrence. An empty group counts as one. */
+export function countColumns(fields: readonly Field[]): number {
+  return fields.reduce((total, field) => {
+    const each = 'fields' in field ? Math.max(countColumns(field.fields), 1) : 1;
+    return total + (field.occurs?.max ?? 1) * each;
+  }, 0);
+}
+
 /** For each named field, itself and the groups around it, outermost first. */
 export function* fieldPaths(
   fields: readonly Field[],

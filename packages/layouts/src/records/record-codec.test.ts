@@ -99,6 +99,11 @@ t.test('a key takes all of its fields, nested or flat, and no other', async (t) 
     faultOf(() => codec.keyFrom({ SHOP: 'NY', SERIAL: 1, STATE: 'N' }, key)),
     'field STATE',
   );
+  const deep = parseJson(`{"SHOP":${'['.repeat(20_000)}"NY"${']'.repeat(20_000)}}`);
+  t.match(
+    faultOf(() => codec.keyFrom(deep, key)),
+    'it is not a field of the key',
+  );
   t.equal(codec.describeKey(bytes('NY007'), key), 'SHOP=NY, SERIAL=7');
   t.equal(codec.describeKey(bytes('  ?07'), key), `SHOP="", SERIAL=X'3F3037'`);
 });

@@ -1,7 +1,7 @@
 import { didYouMean, Fault } from '@trailgate/diagnostics';
 import { accessorOf, type Accessor } from '../fields/access.ts';
 import { leafColumns, type Column } from '../fields/columns.ts';
-import type { ByteRange, Layout } from '../layout.ts';
+import { LIMITS, type ByteRange, type Layout } from '../layout.ts';
 import { formatValue, Invalid } from '../values/field-value.ts';
 import { isInvalidMark, isObject, writeJsonValue, wrongShape } from './json-input.ts';
 import { formatField } from './json-output.ts';
@@ -106,12 +106,14 @@ function spellings({ name }: Column): string[] {
   return steps.map((_, index) => steps.slice(index).join('.'));
 }
 
-function flatten(value: unknown, name: string): [string, unknown][] {
+function flatten(value: unknown, name: string, depth = 0): [string, unknown][] {
+  // No field lies deeper than this, even if every group around it is an array.
+  if (depth > 2 * (LIMITS.nesting + 1)) return [[name, value]];
   if (Array.isArray(value)) {
-    return value.flatMap((item: unknown, index) => flatten(item, `${name}[${index + 1}]`));
+    return value.flatMap((item: unknown, index) => flatten(item, `${name}[${index + 1}]`, depth + 1));
   }
   if (!isObject(value) || isInvalidMark(value)) return [[name, value]];
   return Object.entries(value).flatMap(([key, inner]) =>
-    flatten(inner, name === '' ? key : `${name}.${key}`),
+    flatten(inner, name === '' ? key : `${name}.${key}`, depth + 1),
   );
 }
