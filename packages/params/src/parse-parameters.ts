@@ -210,7 +210,8 @@ class ParameterReader<P extends Program> {
       this.#hopeless = fault.code === RUNAWAY;
     } else {
       const problem = `there are more than ${MAX_FAULTS} faults, and the rest are not shown`;
-      this.#faults.push(new Fault('too-many-faults', problem, { place: fault.details.place }));
+      const details = { place: fault.details.place, remedy: 'Mend these, and check it again.' };
+      this.#faults.push(new Fault('too-many-faults', problem, details));
       this.#hopeless = true;
     }
   };

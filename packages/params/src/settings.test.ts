@@ -73,6 +73,6 @@ t.test('GETFILEOPS moves the toggle of each operation that it covers', async (t)
 t.test('rules cannot pile up without bound', async (t) => {
   const { faults } = parsePart('replicat', 'COLMATCH PREFIX A\n'.repeat(MAX_RULES + 1));
   t.same(faults, [
-    `P:${MAX_RULES + 1}:1: more than ${MAX_RULES} COLMATCH statements are in force at once.`,
+    `P:${MAX_RULES + 1}:1: more than ${MAX_RULES} COLMATCH statements are in force at once. Remove those that no entry needs, or share the entries among several groups.`,
   ]);
 });

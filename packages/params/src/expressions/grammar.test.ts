@@ -98,9 +98,9 @@ t.test('no tree is deep enough to overflow the stack of whoever walks it', async
     '- '.repeat(1e5),
     '@STRUP ('.repeat(1e5),
   ]) {
-    t.throws(() => parse(text), /nests more than 64 deep/);
+    t.throws(() => parse(text), /nests more than 64 deep\. Write/);
   }
-  t.throws(() => parse(`1${' + 1'.repeat(MAX_OPERATORS + 1)}`), /more than 1000 operators/);
+  t.throws(() => parse(`1${' + 1'.repeat(MAX_OPERATORS + 1)}`), /1000 operators\. To test/);
 });
 
 t.test("FILTER's options may stand on either side of its condition", async (t) => {

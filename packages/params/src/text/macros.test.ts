@@ -103,7 +103,7 @@ t.test('a macro that calls itself, or nests too deep, is refused', async (t) => 
       (_, n) => `MACRO #m${n} BEGIN ${n ? `#m${n - 1}` : 'CHECKPARAMS'} END;\n`,
     ).join('') + `#m${depth - 1}`;
   t.same(faultsOf(chain(MAX_MACRO_DEPTH)), []);
-  t.match(faultsOf(chain(MAX_MACRO_DEPTH + 1)), [/macros nest more than 32 deep/]);
+  t.match(faultsOf(chain(MAX_MACRO_DEPTH + 1)), [/macros nest more than 32 deep\. Write/]);
 });
 
 t.test('macros that multiply are cut short, whether or not they make text', async (t) => {
@@ -113,7 +113,7 @@ t.test('macros that multiply are cut short, whether or not they make text', asyn
       (_, n) => `MACRO #m${n + 1} BEGIN ${`#m${n} `.repeat(10)} END;\n`,
     );
     t.same(faultsOf(`MACRO #m0 BEGIN ${seed} END;\n${levels.join('')}#m20\n#m20`), [
-      'P:22:1: macros and included files expand to more than 4000000 characters.',
+      'P:22:1: macros and included files expand to more than 4000000 characters. Look for one that is used many times by another.',
     ]);
   }
   const doubled = `MACRO #d PARAMS (#x) BEGIN #x #x #x #x END;\n${'#d ('.repeat(30)}A${')'.repeat(30)}`;
