@@ -1,4 +1,4 @@
-import { existsSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Fault } from '@trailgate/diagnostics';
 import { parseFileName, type FileName } from '@trailgate/layouts';
@@ -31,7 +31,9 @@ export function writeTextFile(node: Node, name: FileName, text: string | Buffer)
   const path = node.textPath(name);
   const draft = `${path}.${process.pid}`;
   makeFolder(dirname(path));
-  writeFileSync(draft, text, { flush: true });
+  // It may hold a password, and must not become easier to read.
+  const mode = statSync(path, { throwIfNoEntry: false })?.mode;
+  writeFileSync(draft, text, { flush: true, mode });
   renameSync(draft, path);
   flushed(dirname(path), 'r');
 }

@@ -23,7 +23,7 @@ import {
 } from '@trailgate/nsk-emulator';
 import { crashPoint, type Request } from '@trailgate/runtime';
 import type { DiskFile } from '../disk-files.ts';
-import { attributesOf, type Part } from './originals.ts';
+import { attributesOf, modeOf, type Part } from './originals.ts';
 import { replaceable, structured } from './replacing.ts';
 
 type Order = Omit<Request<'begin-copy'>, 'name'> & { readonly name: FileName };
@@ -41,7 +41,10 @@ const DRAFT_NAME = /^\.[A-Z0-9]+\.(\d+)\.[\w-]+\.draft$/;
 export function beginCopy(node: Node, order: Order): Copy {
   const old = replaced(node, order);
   const { attributes } = order;
-  if (!attributes) return textCopy(node, order);
+  if (!attributes) {
+    const kept = order.ifExists === 'OLD' && old?.type === 'text' ? modeOf(old) : undefined;
+    return textCopy(node, order, order.keepsSecurity ? order.mode : kept);
+  }
   const kept = order.ifExists === 'OLD' && old?.type !== 'text' && old ? attributesOf(old) : {};
   const security = order.keepsSecurity ? { security: attributes.security } : {};
   return structuredCopy(node, order, { ...attributes, security: 'NNNN', ...kept, ...security });
@@ -81,7 +84,7 @@ function structuredCopy(node: Node, order: Order, attributes: Attributes): Copy 
   };
 }
 
-function textCopy(node: Node, order: Order): Copy {
+function textCopy(node: Node, order: Order, mode: number | undefined): Copy {
   const path = node.textPath(order.name);
   const folder = dirname(path);
   // One Collector may have several links copy to one name.
@@ -89,8 +92,7 @@ function textCopy(node: Node, order: Order): Copy {
   makeFolder(folder);
   removeAbandonedDrafts(folder);
   // Its owner must be able to fill it.
-  const mode = order.keepsSecurity && order.mode !== undefined ? order.mode | 0o600 : undefined;
-  writeFileSync(draft, '', { mode });
+  writeFileSync(draft, '', { mode: mode === undefined ? undefined : mode | 0o600 });
   return {
     write: ({ records }) => extend(draft, records),
     finish(modifiedAtMs) {

@@ -25,6 +25,11 @@ export function modifiedAtMs(node: Node, file: DiskFile): number {
   return wholeMs(statSync(file.path).mtimeMs);
 }
 
+/** Who may read and write it. */
+export function modeOf({ path }: TextFile): number {
+  return statSync(path).mode & 0o666;
+}
+
 /** What survives being set on another file. */
 function wholeMs(timeMs: number): number {
   return Math.max(0, Math.round(timeMs));
@@ -74,9 +79,9 @@ export async function textOriginal(file: TextFile): Promise<Original> {
   // A write in the same tick as the one before would leave no trace in the file's time.
   if (Math.abs(Date.now() - statSync(file.path).mtimeMs) < TICK_MS) await setTimeout(TICK_MS);
   const descriptor = openSync(file.path, 'r');
-  const { mtimeMs, size, mode } = fstatSync(descriptor);
+  const { mtimeMs, size } = fstatSync(descriptor);
   return {
-    heading: { mode: mode & 0o666, modifiedAtMs: wholeMs(mtimeMs) },
+    heading: { mode: modeOf(file), modifiedAtMs: wholeMs(mtimeMs) },
     read() {
       const bytes = Buffer.allocUnsafe(Math.min(PART_BYTES, size + 1));
       const length = readSync(descriptor, bytes);

@@ -14,6 +14,7 @@ import { command, type Command } from '../command.ts';
 import { beginCopy } from '../copying/copies.ts';
 import { copyFile } from '../copying/copy-file.ts';
 import { Disks } from '../copying/disks.ts';
+import { modeOf } from '../copying/originals.ts';
 import { ifExistsOf, replaceable, structured } from '../copying/replacing.ts';
 import { findFile, forEachFile, notSql, selectFiles, type DiskFile } from '../disk-files.ts';
 import type { Session } from '../session.ts';
@@ -105,7 +106,8 @@ function duplicate(
   const ifExists = ifExistsOf(given);
   const done = `Duplicated ${file.name} to ${name}`;
   if (file.type === 'text') {
-    const copy = beginCopy(node, { name, ifExists, keepsSecurity: false });
+    const keepsSecurity = given.SAVEALL !== undefined;
+    const copy = beginCopy(node, { name, ifExists, keepsSecurity, mode: modeOf(file) });
     for (const part of partsOf(file.path)) copy.write({ records: [part], syskeys: [] });
     copy.finish((given.SAVEALL ?? given.SOURCEDATE) ? statSync(file.path).mtimeMs : undefined);
     return `${done}.`;

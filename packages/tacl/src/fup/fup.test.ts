@@ -1,4 +1,4 @@
-import { statSync, utimesSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { compileDdl, parseFileName } from '@trailgate/layouts';
 import { decodeSyskey, encodeSyskey } from '@trailgate/nsk-emulator';
 import t from 'tap';
@@ -221,4 +221,13 @@ t.test('a slip gets its place and a suggestion, and nothing is ignored', async (
   t.match(await run('CREATE T, CODE 101, EXT 4'), 'EXT have no effect on a text file');
   t.match(await run('HELP'), /^PURGEDATA +Empties/m);
   t.match(await run('HELP create'), /LAYOUT \(<subvolume> <record>\)[^]*Example: CREATE/);
+});
+
+t.test('a private text file stays private through SAVEALL, OLD and COPY', async (t) => {
+  const { node, run, write } = await operator(t, FUP);
+  const pathOf = (name) => node.textPath(parseFileName(name));
+  for (const name of ['OPEN', 'A', 'B', 'C']) write(name, 'words\n');
+  for (const name of ['A', 'B', 'C']) chmodSync(pathOf(name), 0o600);
+  await run('DUP A, SAVED, SAVEALL; DUP OPEN, B, OLD; COPY OPEN, C');
+  for (const name of ['SAVED', 'B', 'C']) t.equal(statSync(pathOf(name)).mode & 0o777, 0o600, name);
 });
