@@ -25,12 +25,13 @@ import {
 } from '@trailgate/params';
 import { counted, writeTextFile } from '@trailgate/runtime';
 import { command, type Command } from '../command.ts';
-import { enscribe, getFile, notSql, readLines, readText, type DiskFile } from '../disk-files.ts';
+import { enscribe, getFile, notSql, readLines, type DiskFile, type TextFile } from '../disk-files.ts';
 import type { Session } from '../session.ts';
 import { specifier } from './setting-options.ts';
 import { byte, keyValue } from './values.ts';
 
 const HEX_LINE_BYTES = 16;
+const LINE_END = Buffer.from('\n');
 const CONTROL_CHARACTER = /(?!\t)[\p{Cc}\p{Surrogate}]/gu;
 
 const byKey = fields({
@@ -85,7 +86,7 @@ export function copyCommand(session: Session): Command {
       const [from, to] = endsOf(node, source, target);
       const count =
         to.type === 'text'
-          ? appendLines(node, from, target, given)
+          ? appendLines(node, from, to, given)
           : node.files.step((step) => insertAll(session, step.beginDirect(), from, to, given));
       session.print(`Copied ${counted(count, 'record')} to ${target}.`);
     },
@@ -155,16 +156,16 @@ function insertAll(
   return count;
 }
 
-function appendLines(node: Node, from: DiskFile, to: FileName, given: Selection): number {
+function appendLines(node: Node, from: DiskFile, to: TextFile, given: Selection): number {
   const lines = Array.from(select(node.files, from, given), ({ record, place }) => {
-    const line = bytesToText(record);
-    if (line.search(CONTROL_CHARACTER) < 0) return `${line}\n`;
+    if (bytesToText(record).search(CONTROL_CHARACTER) < 0) return record;
     throw new Fault('not-text', 'the record holds bytes that a line of text cannot', {
       place: place(),
       remedy: 'Use nsk dump or DUP, or copy it to a structured file.',
     });
   });
-  writeTextFile(node, to, readText(node, to).replace(/(?<=[^\n])$/, '\n') + lines.join(''));
+  const ended = [...readLines(to), ...lines].flatMap((line) => [line, LINE_END]);
+  writeTextFile(node, to.name, Buffer.concat(ended));
   return lines.length;
 }
 

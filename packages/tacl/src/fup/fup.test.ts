@@ -231,3 +231,12 @@ t.test('a private text file stays private through SAVEALL, OLD and COPY', async 
   await run('DUP A, SAVED, SAVEALL; DUP OPEN, B, OLD; COPY OPEN, C');
   for (const name of ['SAVED', 'B', 'C']) t.equal(statSync(pathOf(name)).mode & 0o777, 0o600, name);
 });
+
+t.test('COPY moves no field of the lines that its target has already', async (t) => {
+  const { node, run, write } = await operator(t, FUP);
+  write('LATIN', Buffer.from('01Zo\xeb 100', 'latin1'));
+  write('MORE', '02Ann 200\n');
+  await run('COPY MORE, LATIN');
+  const path = node.textPath(parseFileName('LATIN'));
+  t.equal(readFileSync(path, 'latin1'), '01Zo\xeb 100\n02Ann 200\n');
+});
