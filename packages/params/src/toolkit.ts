@@ -16,7 +16,6 @@ export {
   parenthesized,
   remainingWords,
   shownAs,
-  words,
   type Fields,
   type Shape,
   type Syntax,

@@ -1,32 +1,18 @@
 // The commands for the groups that are no Extract or Replicat.
-import { parseFileName } from '@trailgate/layouts';
 import { constant, convert, keywordOr, withText } from '../syntax/combinators.ts';
 import {
-  fileName,
   filePattern,
   groupName,
   groupPattern,
-  installedName,
-  processName,
   trailName,
 } from '../syntax/names.ts';
 import { choice, flag, options } from '../syntax/options.ts';
 import { timestamp } from '../syntax/times.ts';
-import { cpu, integer, matching, priority, text } from '../syntax/values.ts';
+import { matching } from '../syntax/values.ts';
 import { command } from './declaration.ts';
+import { aliases, groupOptions, rba, sequenceNumber } from './groups.ts';
 
-const ATTRIBUTES = {
-  PARAMS: installedName('file name', 'parameterSubvolume', parseFileName),
-  REPORT: installedName('file name', 'reportSubvolume', parseFileName),
-  PROGRAM: fileName,
-  PROCESS: processName,
-  CPU: cpu,
-  BACKUPCPU: cpu,
-  PRI: priority,
-  DESC: text('description'),
-};
-const aliases = { PRIORITY: 'PRI', DESCRIPTION: 'DESC' } as const;
-const attributes = options(ATTRIBUTES, { aliases });
+const attributes = options(groupOptions, { aliases });
 
 const PERIODS = ['REPORT', 'TOTALS', 'DAILY', 'HOURLY', 'RECENT'] as const;
 
@@ -94,8 +80,8 @@ const coordinators = { program: constant('COORDINATOR'), group: groupPattern };
 const readerStart = {
   EXTTRAIL: trailName,
   BEGIN: keywordOr(['NOW'], timestamp),
-  EXTSEQNO: integer('sequence number', 0, 999_999),
-  EXTRBA: integer('relative byte address'),
+  EXTSEQNO: sequenceNumber,
+  EXTRBA: rba,
 };
 
 export const COORDINATOR_COMMANDS = [
@@ -108,7 +94,7 @@ export const COORDINATOR_COMMANDS = [
     syntax: {
       ...coordinators,
       options: options(
-        { ...ATTRIBUTES, ...readerStart },
+        { ...groupOptions, ...readerStart },
         {
           aliases: { ...aliases, EXTTRAILSOURCE: 'EXTTRAIL' },
           exclusive: [

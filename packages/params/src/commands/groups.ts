@@ -9,7 +9,7 @@ import {
   processName,
   trailName,
 } from '../syntax/names.ts';
-import { built, flag, options } from '../syntax/options.ts';
+import { flag, options } from '../syntax/options.ts';
 import { streamUrl } from '../syntax/stream-urls.ts';
 import { eitherKind, filesOrTables } from '../syntax/table-names.ts';
 import { timestamp } from '../syntax/times.ts';
@@ -17,41 +17,40 @@ import { cpu, DIGIT, integer, priority, text } from '../syntax/values.ts';
 import { command, groupCommand } from './declaration.ts';
 import { requestTo } from './requests.ts';
 
-const groupOptions = {
-  PARAMS: built(installedName('file name', 'parameterSubvolume', parseFileName)),
-  REPORT: built(installedName('file name', 'reportSubvolume', parseFileName)),
-  DESC: built(text('description')),
-  CPU: built(cpu),
-  BACKUPCPU: built(cpu),
-  PRI: built(priority),
-  PROCESS: built(processName),
-  PROGRAM: built(fileName),
+/** What a group of any kind has. */
+export const groupOptions = {
+  PARAMS: installedName('file name', 'parameterSubvolume', parseFileName),
+  REPORT: installedName('file name', 'reportSubvolume', parseFileName),
+  DESC: text('description'),
+  CPU: cpu,
+  BACKUPCPU: cpu,
+  PRI: priority,
+  PROCESS: processName,
+  PROGRAM: fileName,
 };
-const aliases = { PRIORITY: 'PRI', DESCRIPTION: 'DESC' } as const;
+export const aliases = { PRIORITY: 'PRI', DESCRIPTION: 'DESC' } as const;
 
-const sequenceNumber = integer('sequence number', 0, 999_999);
-const rba = integer('relative byte address');
+export const sequenceNumber = integer('sequence number', 0, 999_999);
+export const rba = integer('relative byte address');
 
 const extractOptions = {
-  BEGIN: built(keywordOr(['NOW'], timestamp)),
-  AUDSEQNO: built(sequenceNumber),
-  AUDRBA: built(rba),
-  EXTTRAILSOURCE: built(trailName),
-  LOGTRAILSOURCE: built(trailName),
-  EXTSEQNO: built(sequenceNumber),
-  EXTRBA: built(rba),
-  SOURCEISTABLE: built(flag),
-  SOURCEISFILE: built(flag),
-  FILETYPE: built(
-    fields({
+  BEGIN: keywordOr(['NOW'], timestamp),
+  AUDSEQNO: sequenceNumber,
+  AUDRBA: rba,
+  EXTTRAILSOURCE: trailName,
+  LOGTRAILSOURCE: trailName,
+  EXTSEQNO: sequenceNumber,
+  EXTRBA: rba,
+  SOURCEISTABLE: flag,
+  SOURCEISFILE: flag,
+  FILETYPE: fields({
       type: oneOf('ENTRY', 'ACITLF', 'ACIPTLF', 'ACITLFX', 'ACIPTLFX', 'FIXED'),
       file: either(HOST_PATH, text('path'), fileName),
     }),
-  ),
-  LOAD: built(filesOrTables(eitherKind)),
+  LOAD: filesOrTables(eitherKind),
   ...groupOptions,
-  TRANLOG: built(flag),
-  STREAM: built(streamUrl),
+  TRANLOG: flag,
+  STREAM: streamUrl,
 };
 const LOADS = ['SOURCEISTABLE', 'SOURCEISFILE'] as const;
 const extractRules = {
@@ -65,15 +64,15 @@ const extractRules = {
 } as const;
 
 const replicatOptions = {
-  EXTTRAIL: built(trailName),
-  LOGTRAIL: built(trailName),
-  ORACLETRAIL: built(text('path')),
-  SPECIALRUN: built(flag),
-  BEGIN: built(keywordOr(['NOW'], timestamp)),
-  EXTSEQNO: built(sequenceNumber),
-  EXTRBA: built(rba),
+  EXTTRAIL: trailName,
+  LOGTRAIL: trailName,
+  ORACLETRAIL: text('path'),
+  SPECIALRUN: flag,
+  BEGIN: keywordOr(['NOW'], timestamp),
+  EXTSEQNO: sequenceNumber,
+  EXTRBA: rba,
   ...groupOptions,
-  STREAM: built(streamUrl),
+  STREAM: streamUrl,
 };
 const replicatRules = {
   aliases,
@@ -96,7 +95,7 @@ export const GROUP_COMMANDS = [
     syntax: {
       group: groupName,
       options: options(
-        { ...extractOptions, ETROLLOVER: built(flag), ETPURGE: built(flag) },
+        { ...extractOptions, ETROLLOVER: flag, ETPURGE: flag },
         extractRules,
       ),
     },
@@ -121,9 +120,9 @@ export const GROUP_COMMANDS = [
     syntax: {
       options: options(
         {
-          WAIT: built(optional(integer('number of seconds'), DIGIT)),
-          ATEND: built(flag),
-          '!': built(flag),
+          WAIT: optional(integer('number of seconds'), DIGIT),
+          ATEND: flag,
+          '!': flag,
         },
         { exclusive: [['ATEND', '!']] },
       ),
@@ -132,7 +131,7 @@ export const GROUP_COMMANDS = [
   groupCommand('KILL', 'built', { summary: 'Ends the groups at once, with no restart.' }),
   groupCommand('DELETE', 'built', {
     summary: 'Removes stopped groups and their checkpoints.',
-    syntax: { options: options({ '!': built(flag) }) },
+    syntax: { options: options({ '!': flag }) },
   }),
   groupCommand('SEND', 'built', {
     summary: 'Puts a request to running groups.',

@@ -1,7 +1,7 @@
 // GLOBALS: what holds for every program of a node.
 import { fields, keywordOr, oneOf, shownAs } from '../syntax/combinators.ts';
 import { deviceName, nodeName, subvolumeName } from '../syntax/names.ts';
-import { built, options } from '../syntax/options.ts';
+import { options } from '../syntax/options.ts';
 import { days, duration } from '../syntax/times.ts';
 import { hostName, integer, matching, port, switchedOn } from '../syntax/values.ts';
 import { GLOBALS, parameter } from './declaration.ts';
@@ -12,10 +12,10 @@ const defineSyntax = fields({
   define: defineName,
   options: options(
     {
-      CLASS: built(oneOf('MAP', 'CATALOG', 'DEFAULTS')),
-      FILE: built(shownAs('<file name>', deviceName)),
-      SUBVOL: built(subvolumeName),
-      VOLUME: built(subvolumeName),
+      CLASS: oneOf('MAP', 'CATALOG', 'DEFAULTS'),
+      FILE: shownAs('<file name>', deviceName),
+      SUBVOL: subvolumeName,
+      VOLUME: subvolumeName,
     },
     { needsOneOf: ['FILE', 'SUBVOL', 'VOLUME'], exclusive: [['FILE', 'SUBVOL', 'VOLUME']] },
   ),
@@ -55,10 +55,10 @@ export const GLOBAL_PARAMETERS = [
     syntax: {
       node: nodeName,
       options: options({
-        GGSSUBVOL: built(subvolumeName),
-        NODENUM: built(integer('node number', 0, 255)),
-        ADDRESS: built(hostName),
-        MGRPORT: built(port),
+        GGSSUBVOL: subvolumeName,
+        NODENUM: integer('node number', 0, 255),
+        ADDRESS: hostName,
+        MGRPORT: port,
       }),
     },
   }),

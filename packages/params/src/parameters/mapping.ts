@@ -19,7 +19,7 @@ import {
   volumeName,
   volumePattern,
 } from '../syntax/names.ts';
-import { built, choice, flag, inert, options, repeatable, required } from '../syntax/options.ts';
+import { choice, flag, inert, options, repeatable, required } from '../syntax/options.ts';
 import { renamedPattern, sourcePattern, targetName, targetPattern } from '../syntax/table-names.ts';
 import { character, integer, matching, quoted, text, value } from '../syntax/values.ts';
 import { columnMap, filter, keyColumns, namedValues, query, range } from './clauses.ts';
@@ -28,20 +28,20 @@ import { BOTH, EXTRACT, parameter, REPLICAT, toggle, variants } from './declarat
 import { errorRule } from './errors.ts';
 
 const sharedOptions = {
-  DEF: built(definitionName),
-  DICTIONARY: built(subvolumeName),
-  TARGETDEF: built(definitionName),
-  TARGETDICT: built(subvolumeName),
-  WHERE: built(parenthesized(expression)),
-  FILTER: built(repeatable(filter)),
-  RANGE: built(range),
-  COLMAP: built(columnMap),
-  NOCOLMAP: built(flag),
-  KEYCOLS: built(keyColumns),
-  SQLEXEC: built(repeatable(query)),
-  EXITPARAM: built(quoted('text')),
-  USESOURCERECLENGTH: built(flag),
-  USETARGETDEFLENGTH: built(flag),
+  DEF: definitionName,
+  DICTIONARY: subvolumeName,
+  TARGETDEF: definitionName,
+  TARGETDICT: subvolumeName,
+  WHERE: parenthesized(expression),
+  FILTER: repeatable(filter),
+  RANGE: range,
+  COLMAP: columnMap,
+  NOCOLMAP: flag,
+  KEYCOLS: keyColumns,
+  SQLEXEC: repeatable(query),
+  EXITPARAM: quoted('text'),
+  USESOURCERECLENGTH: flag,
+  USETARGETDEFLENGTH: flag,
 };
 
 const sharedConflicts = [
@@ -66,17 +66,17 @@ const fileEntry = {
   source: sourcePattern,
   options: options(
     {
-      TARGET: built(renamedPattern),
+      TARGET: renamedPattern,
       ...sharedOptions,
-      TOKENS: built(namedValues),
-      GETBEFORECOLS: built(columnsByOperation),
-      ALTNAME: built(fileName),
-      AUTOTRUNCATE: built(flag),
-      COMPRESSDELETES: built(flag),
-      EXITMAP: built(flag),
-      PARTITIONS: built(parenthesized(list(either(/[\\$]/y, volumeName, partitionNumbers)))),
-      SQLNAME: built(text('table alias')),
-      TARGETNAME: built(renamedPattern),
+      TOKENS: namedValues,
+      GETBEFORECOLS: columnsByOperation,
+      ALTNAME: fileName,
+      AUTOTRUNCATE: flag,
+      COMPRESSDELETES: flag,
+      EXITMAP: flag,
+      PARTITIONS: parenthesized(list(either(/[\\$]/y, volumeName, partitionNumbers))),
+      SQLNAME: text('table alias'),
+      TARGETNAME: renamedPattern,
     },
     {
       exclusive: [
@@ -99,28 +99,28 @@ const mapLabel = checked(
 );
 
 const mapOptions = {
-  TARGET: built(required(targetPattern)),
+  TARGET: required(targetPattern),
   ...sharedOptions,
-  ALTFILECHAR: built(integer('position', 2, 8)),
-  COMPENSCRIBEMAPS: built(flag),
-  NOCOMPENSCRIBEMAPS: built(flag),
-  CREATETEMPLATE: built(targetName),
-  DEFERREDRESOLUTION: built(flag),
-  DETECTLOCKS: built(flag),
-  EXCEPTIONSONLY: built(flag),
-  HANDLECOLLISIONS: built(flag),
-  NOHANDLECOLLISIONS: built(flag),
-  INSERTALLRECORDS: built(flag),
-  MAPID: built(mapLabel),
-  PARTIALCOLSOK: built(flag),
-  PARTMAP: built(repeatable(bracketed(fields(partitionMap)))),
-  REPERROR: built(repeatable(errorRule)),
-  RESOLVECONFLICT: built(repeatable(conflictRule)),
-  COMPARECOLS: built(columnsByOperation),
-  SHOWSYNTAX: built(flag),
-  SQLNAME: built(text('table alias')),
-  UNMAPPEDALTFILECREATES: built(oneOf('ALTFILEVOL', 'PRIMARYVOL')),
-  USEALTKEY: built(bracketed(text('key specifier'))),
+  ALTFILECHAR: integer('position', 2, 8),
+  COMPENSCRIBEMAPS: flag,
+  NOCOMPENSCRIBEMAPS: flag,
+  CREATETEMPLATE: targetName,
+  DEFERREDRESOLUTION: flag,
+  DETECTLOCKS: flag,
+  EXCEPTIONSONLY: flag,
+  HANDLECOLLISIONS: flag,
+  NOHANDLECOLLISIONS: flag,
+  INSERTALLRECORDS: flag,
+  MAPID: mapLabel,
+  PARTIALCOLSOK: flag,
+  PARTMAP: repeatable(bracketed(fields(partitionMap))),
+  REPERROR: repeatable(errorRule),
+  RESOLVECONFLICT: repeatable(conflictRule),
+  COMPARECOLS: columnsByOperation,
+  SHOWSYNTAX: flag,
+  SQLNAME: text('table alias'),
+  UNMAPPEDALTFILECREATES: oneOf('ALTFILEVOL', 'PRIMARYVOL'),
+  USEALTKEY: bracketed(text('key specifier')),
 };
 
 const mapRules = {
@@ -134,7 +134,7 @@ const mapRules = {
 } as const;
 
 /** How arrays and repeated names become columns. `onLength` gives the options on long names a status. */
-const expansionWith = (onLength: typeof built) =>
+const expansionWith = (onLength: typeof inert) =>
   options(
     {
       USEDASH: flag,
@@ -171,7 +171,7 @@ const expansionWith = (onLength: typeof built) =>
     },
   );
 
-export const expansion = expansionWith(built);
+export const expansion = expansionWith((syntax) => syntax);
 
 const affix = matching('text', /^[\w$#^-]+$/);
 
@@ -191,7 +191,7 @@ export const MAPPING_PARAMETERS = [
     syntax: {
       source: sourcePattern,
       options: options(
-        { ...mapOptions, MAPEXCEPTION: built(parenthesized(options(mapOptions, mapRules))) },
+        { ...mapOptions, MAPEXCEPTION: parenthesized(options(mapOptions, mapRules)) },
         mapRules,
       ),
     },

@@ -1,7 +1,7 @@
 // Where Extract's output goes, and how it gets there.
 import { convert, either, keywordOr, oneOf } from '../syntax/combinators.ts';
 import { identifier, processName, trailName } from '../syntax/names.ts';
-import { built, flag, options, required } from '../syntax/options.ts';
+import { flag, options, required } from '../syntax/options.ts';
 import { STREAM_SCHEME, streamUrl } from '../syntax/stream-urls.ts';
 import { centiseconds, seconds, timeOfDay, weekday } from '../syntax/times.ts';
 import {
@@ -45,18 +45,18 @@ export const TRAIL_PARAMETERS = [
       host: either(STREAM_SCHEME, streamUrl, hostName),
       options: options(
         {
-          MGRPORT: built(managerPort),
-          PORT: built(port),
-          COMPRESS: built(flag),
-          NOCOMPRESS: built(flag),
-          COMPRESSTHRESHOLD: built(bytes),
-          ENCRYPT: built(oneOf('NONE', 'GGS', 'BLOWFISH')),
-          KEYNAME: built(identifier),
-          PARAMS: built(quoted('list of Collector flags')),
-          CPU: built(cpu),
-          PRI: built(priority),
-          NAME: built(processName),
-          REPLICAS: built(integer('number of replicas', 1, 5)),
+          MGRPORT: managerPort,
+          PORT: port,
+          COMPRESS: flag,
+          NOCOMPRESS: flag,
+          COMPRESSTHRESHOLD: bytes,
+          ENCRYPT: oneOf('NONE', 'GGS', 'BLOWFISH'),
+          KEYNAME: identifier,
+          PARAMS: quoted('list of Collector flags'),
+          CPU: cpu,
+          PRI: priority,
+          NAME: processName,
+          REPLICAS: integer('number of replicas', 1, 5),
         },
         {
           exclusive: [
