@@ -1,7 +1,7 @@
+export { isTable } from './columns/column-types.ts';
 export { sameShape, versionOf } from './columns/layout-comparison.ts';
 export type { ConflictJudge } from './conflicts.ts';
 export type { Environment, MappingContext, TrailFile } from './context.ts';
-export { isTable } from './columns/layout-comparison.ts';
 export { callsUserExit, isEntry, type Entry } from './entry-layouts.ts';
 export { evaluate } from './evaluate.ts';
 export { FaultLog, MAPPING_EVENT, mappingFault, RaisedError } from './faults.ts';

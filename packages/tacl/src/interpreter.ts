@@ -11,13 +11,12 @@ import {
   Scanner,
   WORD,
 } from '@trailgate/params';
-import { asFault, fileInput, formatTable, type InputLine } from '@trailgate/runtime';
+import { asFault, formatTable, type InputLine } from '@trailgate/runtime';
 import { command, type Action, type Command } from './command.ts';
 import { readText } from './disk-files.ts';
-import type { Session } from './session.ts';
+import { obeying, type Session } from './session.ts';
 
 const NOWHERE: Place = { file: 'command', line: 1 };
-const DEEPEST_OBEY = 10;
 
 /** A command language. */
 export interface Utility {
@@ -168,14 +167,7 @@ export class Interpreter {
   private async obey(file: FileName): Promise<void> {
     const { session } = this;
     const { terminal } = session;
-    const { obeyDepth = 0 } = terminal;
-    if (obeyDepth >= DEEPEST_OBEY) {
-      throw new Fault('obey-too-deep', `OBEY files are nested more than ${DEEPEST_OBEY} deep`, {
-        remedy: `See whether ${file} leads back to itself.`,
-      });
-    }
-    const input = fileInput(file, readText(session.node, file));
-    session.terminal = { ...terminal, input, obeyDepth: obeyDepth + 1 };
+    session.terminal = obeying(terminal, file, readText(session.node, file));
     try {
       await this.converse();
     } finally {

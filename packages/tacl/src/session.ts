@@ -1,15 +1,16 @@
-import type { Fault } from '@trailgate/diagnostics';
+import { Fault } from '@trailgate/diagnostics';
 import {
   HOME_SUBVOLUME,
   parseFileName,
   parseFilePattern,
   parseName,
+  type FileName,
   type FilePattern,
   type SubvolumeName,
 } from '@trailgate/layouts';
 import type { Node } from '@trailgate/nsk-emulator';
 import { guardianName } from '@trailgate/params';
-import { parameterHost, type Asker, type CommandInput } from '@trailgate/runtime';
+import { fileInput, parameterHost, type Asker, type CommandInput } from '@trailgate/runtime';
 
 /** Where a session's commands come from, and where their results go. */
 export interface Terminal {
@@ -21,6 +22,18 @@ export interface Terminal {
   readonly complain: (fault: Fault) => void;
   /** Hears, often, how long work is going. */
   readonly progress?: (describe: () => string) => void;
+}
+
+const DEEPEST_OBEY = 10;
+
+/** The terminal for the commands of an OBEY file or a macro. */
+export function obeying(terminal: Terminal, file: FileName, text: string): Terminal {
+  const { obeyDepth = 0 } = terminal;
+  if (obeyDepth < DEEPEST_OBEY) {
+    return { ...terminal, input: fileInput(file, text), obeyDepth: obeyDepth + 1 };
+  }
+  const problem = `OBEY files and macros are nested more than ${DEEPEST_OBEY} deep`;
+  throw new Fault('obey-too-deep', problem, { remedy: `See whether ${file} leads back to itself.` });
 }
 
 /** What the commands of one run of a utility share. */

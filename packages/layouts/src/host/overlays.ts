@@ -42,7 +42,7 @@ export function contestsOf(layout: Layout, choices: readonly string[]): Contest[
   const cells = leafColumns(layout, { redefinitions: true }).flatMap((column) => {
     const name = viewNameOf(layout, column);
     if (name === undefined) return [];
-    const own = rules.filter((rule) => rule.name === name.replace(/\[\d+\]/g, ''));
+    const own = rules.filter((rule) => rule.name === withoutSubscripts(name));
     const isChosen: View['isChosen'] = (readings) =>
       own.length === 0 ? undefined : own.some((rule) => rule.holds(readings));
     const view = views.get(name) ?? { name, cells: [], isChosen };
@@ -50,7 +50,7 @@ export function contestsOf(layout: Layout, choices: readonly string[]): Contest[
     view.cells.push({ column, read: compileReader(column) });
     return { column, view };
   });
-  const names = [...views.keys()].map((name) => name.replace(/\[\d+\]/g, ''));
+  const names = [...views.keys()].map(withoutSubscripts);
   const stray = rules.find((rule) => !names.includes(rule.name));
   if (stray) {
     throw new Fault('not-a-redefinition', `${stray.name} neither redefines nor is redefined`);
@@ -94,7 +94,7 @@ function fits({ cells }: View, { raw, characters }: Readings): boolean {
 
 function ruleOf(layout: Layout, choice: string): { name: string; holds(of: Readings): boolean } {
   const [, field = choice, tested, wanted] = /^([^:]+):([^=]+)=(.*)$/.exec(choice) ?? [];
-  const name = requireColumn(layout, field).name.replace(/\[\d+\]/g, '');
+  const name = withoutSubscripts(requireColumn(layout, field).name);
   if (tested === undefined || wanted === undefined) return { name, holds: () => true };
   const column = requireColumn(layout, tested);
   const read = compileReader(column);
@@ -117,6 +117,10 @@ function viewNameOf(layout: Layout, { path, name }: Column): string | undefined 
     return isRedefinition(field) || siblings.some((other) => other.redefines === field.name);
   });
   return depth < 0 ? undefined : name.split('.', depth + 1).join('.');
+}
+
+function withoutSubscripts(name: string): string {
+  return name.replace(/\[\d+\]/g, '');
 }
 
 function overlap(a: Column, b: Column): boolean {

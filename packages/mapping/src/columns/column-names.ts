@@ -9,6 +9,7 @@ import {
   type Layout,
 } from '@trailgate/layouts';
 import { expandOptionsOf, type Settings } from '@trailgate/params';
+import { isTable } from './column-types.ts';
 
 /** The columns of a layout, under the names that EXPANDDDL gives them. */
 export class ColumnNames {
@@ -28,7 +29,7 @@ export class ColumnNames {
   }
 
   get isTable(): boolean {
-    return this.layout.fields.some((field) => 'sqlType' in field);
+    return isTable(this.layout);
   }
 
   /** Those that the default map pairs up. */

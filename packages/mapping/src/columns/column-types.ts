@@ -4,6 +4,7 @@ import {
   type ByteRange,
   type Column,
   type FieldType,
+  type Layout,
   type UnboundedType,
 } from '@trailgate/layouts';
 import { isDeepStrictEqual } from 'node:util';
@@ -15,6 +16,10 @@ export function typeOf({ field }: Column): FieldType {
 
 export function isNullable({ field }: Column): boolean {
   return 'nullable' in field && field.nullable === true;
+}
+
+export function isTable({ fields }: Layout): boolean {
+  return fields.some((field) => 'sqlType' in field);
 }
 
 type Family = 'text' | 'number' | 'datetime' | 'interval';

@@ -1,6 +1,7 @@
 import type { Place } from '@trailgate/diagnostics';
 import {
   describeType,
+  FILLER,
   isRedefinition,
   leafColumns,
   type ByteRange,
@@ -11,7 +12,7 @@ import {
 import type { Settings } from '@trailgate/params';
 import type { FaultLog } from '../faults.ts';
 import { readsOfColumn, type TracedMove } from '../lineage.ts';
-import { covers, joinRanges, overlaps } from '../ranges.ts';
+import { covers, gapsIn, joinRanges, overlaps } from '../ranges.ts';
 import type { ColumnNames } from './column-names.ts';
 import { familyOf, isNullable, valueRange } from './column-types.ts';
 import { sameShape } from './layout-comparison.ts';
@@ -100,21 +101,9 @@ function redefinitionTest(layout: Layout): (column: Column) => boolean {
 
 /** Programs keep data in FILLER, so between equal layouts it is carried over too. */
 function unnamedBytes(source: RecordColumns, { layout }: ColumnNames): TracedMove[] {
-  const named = joinRanges(leafColumns(layout));
-  const moves: TracedMove[] = [];
-  let offset = 0;
-  for (const range of [...named, { offset: layout.sizeBytes, sizeBytes: 0 }]) {
-    const sizeBytes = range.offset - offset;
-    const field = {
-      name: 'FILLER',
-      offset,
-      sizeBytes,
-      type: { kind: 'text', opaque: true },
-    } as const;
-    const column = { name: field.name, path: [], field, offset, sizeBytes };
-    if (sizeBytes > 0)
-      moves.push({ ...columnMove(column, source.stored(column)), reads: () => [column] });
-    offset = range.offset + range.sizeBytes;
-  }
-  return moves;
+  return gapsIn(joinRanges(leafColumns(layout)), layout.sizeBytes).map((gap) => {
+    const field = { ...gap, name: FILLER, type: { kind: 'text', opaque: true } } as const;
+    const column = { ...gap, name: FILLER, path: [], field };
+    return { ...columnMove(column, source.stored(column)), reads: () => [column] };
+  });
 }

@@ -1,5 +1,5 @@
 import { describeType, leafColumns, type Column, type Layout } from '@trailgate/layouts';
-import { storedAlike, typeOf } from './column-types.ts';
+import { isTable, storedAlike, typeOf } from './column-types.ts';
 import { fold } from './name-matching.ts';
 
 /** Whether each byte has the same name and meaning in both layouts. */
@@ -32,10 +32,6 @@ export function versionOf(layout: Layout, known: Layout): 'SAME' | 'OLD' | 'NEW'
   if (!agree) return 'OUTOFSYNC';
   if (ours.length === theirs.length) return 'SAME';
   return ours.length < theirs.length ? 'OLD' : 'NEW';
-}
-
-export function isTable({ fields }: Layout): boolean {
-  return fields.some((field) => 'sqlType' in field);
 }
 
 /** Tells of a column that both layouts name, but whose bytes one would misread in the other. */

@@ -16,6 +16,7 @@ import { sideOf } from '../row.ts';
 import { asBytes } from '../values/value.ts';
 import type { BadData } from './bad-data.ts';
 import type { ColumnNames } from './column-names.ts';
+import { fold } from './name-matching.ts';
 import { StoredColumn } from './stored-column.ts';
 
 export const SYSKEY = 'SYSKEY';
@@ -74,7 +75,7 @@ export class RecordColumns implements SourceColumns {
   special(name: string, asInitial = false): SourceColumn | undefined {
     const { key, hasSyskey, clock } = this.records;
     const word = (text: string): string => (asInitial ? text.charAt(0) : text);
-    switch (name.toUpperCase().replaceAll('-', '_')) {
+    switch (fold(name)) {
       case SYSKEY:
         return key && !hasSyskey ? undefined : SYSKEY_COLUMN;
       case RECORD_KEY:

@@ -1,10 +1,9 @@
 // USESOURCERECLENGTH: a mapped record is as long as its source.
+import { SPACE } from '@trailgate/layouts';
 import type { Edit } from '@trailgate/trail-format';
 import { mappingFault } from '../faults.ts';
 import { covers, joinRanges, within } from '../ranges.ts';
 import type { Row } from '../row.ts';
-
-const SPACE = 0x20;
 
 /**
  * What the source holds past the target's layout is carried over as it is. A shorter source cuts

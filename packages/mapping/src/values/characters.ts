@@ -1,7 +1,6 @@
 // Positions and lengths count characters, so that no function can leave half of one.
-import { textToBytes } from '@trailgate/layouts';
+import { SPACE, textToBytes } from '@trailgate/layouts';
 
-const SPACE = 0x20;
 const TAKES_TWO_UNITS = /[\ud800-\udbff]/;
 
 export function lengthOf(text: string): number {
