@@ -3,8 +3,9 @@ import { hasTail, keyColumns, type ByteRange, type Column } from '@trailgate/lay
 import type { Edit } from '@trailgate/trail-format';
 import { compileAssignments } from './columns/assignments.ts';
 import { ColumnMap } from './columns/column-map.ts';
+import { isTable } from './columns/column-types.ts';
 import { planDefaultMap } from './columns/default-map.ts';
-import { clashOf, isTable, sameButForNames, sameShape } from './columns/layout-comparison.ts';
+import { clashOf, sameButForNames, sameShape } from './columns/layout-comparison.ts';
 import type { EntrySetting } from './entry-setting.ts';
 import { badMap } from './faults.ts';
 import type { TracedMove } from './lineage.ts';

@@ -25,7 +25,11 @@ export function tokenWriter(name: string, expression: Expression, scope: Scope):
     if (value instanceof BadValue) throw mappingFault(value.problem, `token ${name}`, value.remedy);
     if (value && value.length > MAX_TOKEN_BYTES) {
       const problem = `it is ${value.length} bytes long, and a token holds ${MAX_TOKEN_BYTES}`;
-      throw mappingFault(problem, `token ${name}`, 'Cut it with @STREXT, or share it among tokens.');
+      throw mappingFault(
+        problem,
+        `token ${name}`,
+        'Cut it with @STREXT, or share it among tokens.',
+      );
     }
     return [label, ...sized(value)];
   };

@@ -74,7 +74,8 @@ export class SettingsInForce {
       const earlier = this.#values.get(name) as BareStatement[];
       if (earlier.length >= MAX_RULES && !isReset(statement)) {
         const problem = `more than ${MAX_RULES} ${name} statements are in force at once`;
-        const remedy = 'Remove those that no entry needs, or share the entries among several groups.';
+        const remedy =
+          'Remove those that no entry needs, or share the entries among several groups.';
         throw new Fault('too-many-rules', problem, { place: statement.place, remedy });
       }
       this.#set(name, isReset(statement) ? [] : [...earlier, statement]);

@@ -33,7 +33,9 @@ export function obeying(terminal: Terminal, file: FileName, text: string): Termi
     return { ...terminal, input: fileInput(file, text), obeyDepth: obeyDepth + 1 };
   }
   const problem = `OBEY files and macros are nested more than ${DEEPEST_OBEY} deep`;
-  throw new Fault('obey-too-deep', problem, { remedy: `See whether ${file} leads back to itself.` });
+  throw new Fault('obey-too-deep', problem, {
+    remedy: `See whether ${file} leads back to itself.`,
+  });
 }
 
 /** What the commands of one run of a utility share. */

@@ -154,7 +154,10 @@ t.test('a layout past a limit is refused before it is built', async (t) => {
       'DEF D0 PIC X.',
       ...Array.from({ length: count }, (_, n) => `DEF D${n + 1}. ${body(`D${n}`)} END`),
     ].join('\n');
-  t.match(refusal('DEF A PIC X(99999999999999999999).'), '16777216 bytes, which is the limit. Check');
+  t.match(
+    refusal('DEF A PIC X(99999999999999999999).'),
+    '16777216 bytes, which is the limit. Check',
+  );
   t.match(refusal('DEF A. 02 B OCCURS 9999. 03 C PIC X OCCURS 999. END'), 'more than 1000000');
   t.match(refusal(chain(60, (type) => `02 A TYPE ${type}.`)), 'more than 49 groups deep');
   t.match(

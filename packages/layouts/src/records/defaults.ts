@@ -1,5 +1,12 @@
 import { accessorOf } from '../fields/access.ts';
-import { extentBytes, FILLER, isRedefinition, LENGTH_WORD_BYTES, type Field, type Layout } from '../layout.ts';
+import {
+  extentBytes,
+  FILLER,
+  isRedefinition,
+  LENGTH_WORD_BYTES,
+  type Field,
+  type Layout,
+} from '../layout.ts';
 import { hasTail } from '../rows/tail.ts';
 import { isNullable, typeOf, valueBytes } from '../storage/field-types.ts';
 import { SPACE, textToBytes } from '../values/text.ts';

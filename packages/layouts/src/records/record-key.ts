@@ -110,7 +110,9 @@ function flatten(value: unknown, name: string, depth = 0): [string, unknown][] {
   // No field lies deeper than this, even if every group around it is an array.
   if (depth > 2 * (LIMITS.nesting + 1)) return [[name, value]];
   if (Array.isArray(value)) {
-    return value.flatMap((item: unknown, index) => flatten(item, `${name}[${index + 1}]`, depth + 1));
+    return value.flatMap((item: unknown, index) =>
+      flatten(item, `${name}[${index + 1}]`, depth + 1),
+    );
   }
   if (!isObject(value) || isInvalidMark(value)) return [[name, value]];
   return Object.entries(value).flatMap(([key, inner]) =>

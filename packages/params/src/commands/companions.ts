@@ -1,11 +1,6 @@
 // The commands for the groups that are no Extract or Replicat.
 import { constant, convert, keywordOr, withText } from '../syntax/combinators.ts';
-import {
-  filePattern,
-  groupName,
-  groupPattern,
-  trailName,
-} from '../syntax/names.ts';
+import { filePattern, groupName, groupPattern, trailName } from '../syntax/names.ts';
 import { choice, flag, options } from '../syntax/options.ts';
 import { timestamp } from '../syntax/times.ts';
 import { matching } from '../syntax/values.ts';

@@ -11,7 +11,7 @@ import {
   trailName,
   trailPattern,
 } from '../syntax/names.ts';
-import { built, flag, options, repeatable, required } from '../syntax/options.ts';
+import { flag, options, repeatable, required } from '../syntax/options.ts';
 import { streamUrl } from '../syntax/stream-urls.ts';
 import {
   extents,
@@ -24,16 +24,16 @@ import {
 } from '../syntax/values.ts';
 import { command } from './declaration.ts';
 
-const writer = { EXTRACT: built(required(groupName)) };
-const size = { MEGABYTES: built(megabytes) };
+const writer = { EXTRACT: required(groupName) };
+const size = { MEGABYTES: megabytes };
 const attributes = {
   ...size,
-  EXTENTS: built(extents),
-  MAXFILES: built(positiveCount),
-  OWNER: built(owner),
-  SECURE: built(security),
+  EXTENTS: extents,
+  MAXFILES: positiveCount,
+  OWNER: owner,
+  SECURE: security,
 };
-const stream = { STREAM: built(required(streamUrl)) };
+const stream = { STREAM: required(streamUrl) };
 const ONE_SIZE = { exclusive: [['EXTENTS', 'MEGABYTES']] } as const;
 
 export const TRAIL_COMMANDS = [
@@ -52,7 +52,7 @@ export const TRAIL_COMMANDS = [
     summary: "Changes a local trail's options.",
     syntax: {
       trail: trailName,
-      options: options({ EXTRACT: built(groupName), ...attributes }, ONE_SIZE),
+      options: options({ EXTRACT: groupName, ...attributes }, ONE_SIZE),
     },
   }),
   command('ALTER RMTTRAIL', 'built', {
@@ -69,7 +69,7 @@ export const TRAIL_COMMANDS = [
   }),
   command('DELETE EXTTRAIL', 'built', {
     summary: 'Unregisters local trails, and with ! deletes their files too.',
-    syntax: { trail: trailPattern, options: options({ '!': built(flag) }) },
+    syntax: { trail: trailPattern, options: options({ '!': flag }) },
   }),
   command('DELETE RMTTRAIL', 'built', {
     summary: 'Unregisters remote trails, and leaves their files.',
@@ -83,7 +83,7 @@ export const TRAIL_COMMANDS = [
     summary: 'Has a trail on NATS keep no files for a reader that is gone, or stands by.',
     syntax: {
       trail: trailName,
-      options: options({ ...stream, ID: built(required(text('hold'))) }),
+      options: options({ ...stream, ID: required(text('hold')) }),
     },
   }),
 ];
@@ -97,13 +97,11 @@ export const LAYOUT_COMMANDS = [
       file: fileName,
       options: options(
         {
-          DICTIONARY: built(subvolumeName),
-          RECORD: built(definitionName),
-          OPTIONS: built(
-            options(
-              { EXCLUDESYSTEM: flag, INCLUDESYSTEM: flag, EXPANDDDL: expansion },
-              { exclusive: [['EXCLUDESYSTEM', 'INCLUDESYSTEM']], nested: true },
-            ),
+          DICTIONARY: subvolumeName,
+          RECORD: definitionName,
+          OPTIONS: options(
+            { EXCLUDESYSTEM: flag, INCLUDESYSTEM: flag, EXPANDDDL: expansion },
+            { exclusive: [['EXCLUDESYSTEM', 'INCLUDESYSTEM']], nested: true },
           ),
         },
         { aliases: { DICT: 'DICTIONARY' } },
@@ -116,10 +114,10 @@ export const LAYOUT_COMMANDS = [
       definition: definitionPattern,
       options: options(
         {
-          DICT: built(required(subvolumeName)),
-          DDLDEFS: built(repeatable(definitionPattern)),
-          DEFSONLY: built(flag),
-          RECSONLY: built(flag),
+          DICT: required(subvolumeName),
+          DDLDEFS: repeatable(definitionPattern),
+          DEFSONLY: flag,
+          RECSONLY: flag,
         },
         { exclusive: [['DEFSONLY', 'RECSONLY']], aliases: { DICTIONARY: 'DICT' } },
       ),

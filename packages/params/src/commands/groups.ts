@@ -44,9 +44,9 @@ const extractOptions = {
   SOURCEISTABLE: flag,
   SOURCEISFILE: flag,
   FILETYPE: fields({
-      type: oneOf('ENTRY', 'ACITLF', 'ACIPTLF', 'ACITLFX', 'ACIPTLFX', 'FIXED'),
-      file: either(HOST_PATH, text('path'), fileName),
-    }),
+    type: oneOf('ENTRY', 'ACITLF', 'ACIPTLF', 'ACITLFX', 'ACIPTLFX', 'FIXED'),
+    file: either(HOST_PATH, text('path'), fileName),
+  }),
   LOAD: filesOrTables(eitherKind),
   ...groupOptions,
   TRANLOG: flag,
@@ -94,10 +94,7 @@ export const GROUP_COMMANDS = [
     summary: "Changes a stopped Extract's options, source or position.",
     syntax: {
       group: groupName,
-      options: options(
-        { ...extractOptions, ETROLLOVER: flag, ETPURGE: flag },
-        extractRules,
-      ),
+      options: options({ ...extractOptions, ETROLLOVER: flag, ETPURGE: flag }, extractRules),
     },
   }),
   command('ADD REPLICAT', 'built', {

@@ -197,7 +197,10 @@ class ExpressionReader {
       const operator = nextOperator();
       if (operator === undefined) return left;
       if (++this.#operators > MAX_OPERATORS) {
-        throw this.scanner.fault(`this expression has more than ${MAX_OPERATORS} operators`, 'To test for many values, list them in @VALONEOF.');
+        throw this.scanner.fault(
+          `this expression has more than ${MAX_OPERATORS} operators`,
+          'To test for many values, list them in @VALONEOF.',
+        );
       }
       left = node({ operator, left, right: operand(), place });
     }
@@ -205,7 +208,10 @@ class ExpressionReader {
 
   #nested<T>(read: () => T): T {
     if (++this.#depth > MAX_EXPRESSION_DEPTH) {
-      throw this.scanner.fault(`this expression nests more than ${MAX_EXPRESSION_DEPTH} deep`, 'Write a chain of @IF as one @EVAL or @CASE, and drop needless parentheses.');
+      throw this.scanner.fault(
+        `this expression nests more than ${MAX_EXPRESSION_DEPTH} deep`,
+        'Write a chain of @IF as one @EVAL or @CASE, and drop needless parentheses.',
+      );
     }
     const inner = read();
     this.#depth--;

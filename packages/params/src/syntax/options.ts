@@ -36,7 +36,6 @@ interface OptionRules<K> {
 /** An option that takes no value. */
 export const flag = constant(true);
 
-export const built = <S extends Syntax>(syntax: S): S => ({ ...syntax, status: 'built' });
 export const inert = <S extends Syntax>(syntax: S): S => ({ ...syntax, status: 'inert' });
 export const planned = <S extends Syntax>(syntax: S): S => ({ ...syntax, status: 'planned' });
 

@@ -107,7 +107,11 @@ export class Macros {
   #call(name: string, macro: Macro, given: Passage[], place: Place, scope: Scope): Passage {
     if (scope.callers.includes(name)) throw macroFault(`the macro ${name} calls itself`, place);
     if (scope.depth >= MAX_MACRO_DEPTH) {
-      throw macroFault(`macros nest more than ${MAX_MACRO_DEPTH} deep`, place, 'Write some of them out in those that call them.');
+      throw macroFault(
+        `macros nest more than ${MAX_MACRO_DEPTH} deep`,
+        place,
+        'Write some of them out in those that call them.',
+      );
     }
     const { parameters, body } = macro;
     if (given.length !== parameters.length) {

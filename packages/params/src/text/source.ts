@@ -48,7 +48,10 @@ export class Source {
     }
     if (this.#files.length > MAX_INCLUDE_DEPTH) {
       const problem = `files include each other more than ${MAX_INCLUDE_DEPTH} deep`;
-      throw new Fault('bad-include', problem, { place: via, remedy: 'Include the inner ones from the parameter file itself.' });
+      throw new Fault('bad-include', problem, {
+        place: via,
+        remedy: 'Include the inner ones from the parameter file itself.',
+      });
     }
     this.#spend(text.length, via);
     this.#open(name, text, via);
@@ -124,6 +127,9 @@ export class Source {
     let outermost = place;
     while (outermost.via) outermost = outermost.via;
     const problem = `macros and included files expand to more than ${MAX_EXPANDED_CHARACTERS} characters`;
-    throw new Fault(RUNAWAY, problem, { place: outermost, remedy: 'Look for one that is used many times by another.' });
+    throw new Fault(RUNAWAY, problem, {
+      place: outermost,
+      remedy: 'Look for one that is used many times by another.',
+    });
   }
 }

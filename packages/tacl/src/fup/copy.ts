@@ -25,7 +25,14 @@ import {
 } from '@trailgate/params';
 import { counted, writeTextFile } from '@trailgate/runtime';
 import { command, type Command } from '../command.ts';
-import { enscribe, getFile, notSql, readLines, type DiskFile, type TextFile } from '../disk-files.ts';
+import {
+  enscribe,
+  getFile,
+  notSql,
+  readLines,
+  type DiskFile,
+  type TextFile,
+} from '../disk-files.ts';
 import type { Session } from '../session.ts';
 import { specifier } from './setting-options.ts';
 import { byte, keyValue } from './values.ts';
