@@ -103,7 +103,7 @@ t.test('a macro that calls itself, or nests too deep, is refused', async (t) => 
       (_, n) => `MACRO #m${n} BEGIN ${n ? `#m${n - 1}` : 'CHECKPARAMS'} END;\n`,
     ).join('') + `#m${depth - 1}`;
   t.same(faultsOf(chain(MAX_MACRO_DEPTH)), []);
-  t.match(faultsOf(chain(MAX_MACRO_DEPTH + 1)), [/macros nest more than 32 deep\. Write/]);
+  t.match(faultsOf(chain(MAX_MACRO_DEPTH + 1)), [/macros nest more than 32 deep.*\. Write/]);
 });
 
 t.test('macros that multiply are cut short, whether or not they make text', async (t) => {

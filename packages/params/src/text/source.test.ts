@@ -43,7 +43,7 @@ t.test('includes that loop, nest too deep or multiply are refused', async (t) =>
   ]);
   const next = (name: string) => `OBEY $D.S.F${Number(name.slice(6)) + 1}\n`;
   t.match(parsePart('replicat', 'OBEY $D.S.F0', { readFile: next }).faults, [
-    /more than 16 deep\. Include/,
+    /more than 16 deep.*\. Include/,
   ]);
   const readFile = (name: string) => (name === '$D.S.F12' ? '' : next(name).repeat(10));
   t.match(parsePart('replicat', 'OBEY $D.S.F0', { readFile }).faults, [
