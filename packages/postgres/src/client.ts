@@ -19,6 +19,8 @@ export interface ConnectOptions {
   readonly application: string;
   /** Takes replication commands too, and in return no bound values. */
   readonly replication?: boolean;
+  /** Statements that set the session up for its work. */
+  readonly settings?: string;
   /** How long a statement may go without a word before the server is asked about it. */
   readonly silenceMs?: number;
 }

@@ -54,6 +54,7 @@ export class Connection {
       const watch = (connection.watch = new SilenceWatch(client, address, options));
       const [row] = await connection.query(`${SESSION_SETTINGS}; SELECT pg_backend_pid() AS pid`);
       watch.backendPid = Number(row?.pid);
+      if (options.settings) await connection.query(options.settings);
     } catch (error) {
       connection.destroy();
       throw error instanceof Fault ? error.at(name) : connectingFault(error, name);

@@ -22,18 +22,9 @@ export class SourceDatabase {
   ) {}
 
   /** A connection of the caller's own. */
-  async connect(options: Pick<ConnectOptions, 'replication'> = {}): Promise<Connection> {
-    const connection = await Connection.open(this.address, {
-      application: this.application,
-      ...options,
-    });
-    try {
-      await connection.query(SESSION_SETTINGS);
-      return connection;
-    } catch (error) {
-      connection.destroy();
-      throw error;
-    }
+  connect(options: Pick<ConnectOptions, 'replication'> = {}): Promise<Connection> {
+    const { address, application } = this;
+    return Connection.open(address, { application, settings: SESSION_SETTINGS, ...options });
   }
 
   /** Callers take turns. `work` runs again if the connection turns out to have broken while idle. */

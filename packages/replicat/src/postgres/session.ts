@@ -15,16 +15,6 @@ const SETTINGS = `
   WHERE current_setting('synchronous_commit') = 'off'`;
 
 /** A connection that is fit to apply changes. */
-export async function openSession(
-  address: DatabaseAddress,
-  application: string,
-): Promise<Connection> {
-  const connection = await Connection.open(address, { application });
-  try {
-    await connection.query(SETTINGS);
-    return connection;
-  } catch (error) {
-    connection.destroy();
-    throw error;
-  }
+export function openSession(address: DatabaseAddress, application: string): Promise<Connection> {
+  return Connection.open(address, { application, settings: SETTINGS });
 }
