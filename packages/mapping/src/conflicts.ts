@@ -35,6 +35,7 @@ export function compileConflicts(
       const named = columns ? within(columns) : all;
       const deciding = method.value === true ? undefined : find(method.value);
       const decider = deciding && new ComparedColumn(deciding);
+      if (decider) faults.attempt(method.place, () => decider.requireOrder());
       const taken = named.find((column) => !unclaimed.has(column) && !decider?.overlaps(column));
       const own = claim(named);
       if (columns) faults.attempt(method.place, () => checkNamed(method.kind, own, taken));
@@ -61,7 +62,7 @@ export function compileConflicts(
     return () => chosen;
   };
   const [onUpdate, onDelete] = (['UPDATE', 'DELETE'] as const).map((op) =>
-    comparedBy(options.COMPARECOLS?.value.findLast(({ on }) => on === op)?.columns),
+    comparedBy(options.COMPARECOLS?.value.find(({ on }) => on === op)?.columns),
   ) as [ReturnType<typeof comparedBy>, ReturnType<typeof comparedBy>];
 
   return (edit, current) => {

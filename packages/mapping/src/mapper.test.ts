@@ -131,6 +131,8 @@ t.test('entries that overlap copy a change to one target only once', (t) => {
 
 t.test('options that contradict each other are refused, as are constants that cannot fit', (t) => {
   t.throws(() => taken('%, FILTER (0, ON INSERT, IGNORE INSERT)'), /cannot go with IGNORE INSERT/);
+  t.throws(() => taken('%, FILTER (0, RAISEERROR 1, RAISEERROR 2)'), /RAISEERROR is given twice/);
+  t.throws(() => taken('%, COMPARECOLS (ON UPDATE ALL, ON UPDATE KEY)'), /is named twice/);
   t.throws(() => taken('FILE $D.S.SRC, TOKENS (T = 1, T = 2)'), /T is given two values/);
   t.throws(() => mapOf('%, COLMAP (STATE = "NYC")', ORDER), /P:2:\d+: field STATE: "NYC" does not/);
   t.throws(() => mapOf('%, COLMAP (AMT = 0.5)', ORDER), /0.5 would be rounded/);

@@ -181,3 +181,11 @@ t.test('named fields inside a FILLER group are not lost', async (t) => {
   const odd = codecOf('01 R. 05 FILLER. 10 A PIC X.');
   t.equal(odd.toJson(odd.fromValues({ 'FILLER-1': { A: 'a' } })), '{"FILLER-1":{"A":"a"}}');
 });
+
+t.test('a default of the current time goes to every occurrence', async (t) => {
+  const layout = layoutOf(`DEF D.
+    02 DUE TYPE SQL DATE VALUE CURRENT OCCURS 2 TIMES.
+    02 STEP OCCURS 2 TIMES. 03 SEEN TYPE SQL DATE VALUE CURRENT. END`);
+  const stamping = new RecordCodec(layout, { nowMs: () => Date.UTC(2030, 4, 6, 12) });
+  t.equal(stamping.fromValues({}).toString(), '2030-05-06'.repeat(4));
+});

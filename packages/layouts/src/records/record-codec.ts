@@ -8,6 +8,7 @@ import { Decimal } from '../values/decimal.ts';
 import { Invalid } from '../values/field-value.ts';
 import { asBuffer, SPACE } from '../values/text.ts';
 import { compileWriter } from '../fields/access.ts';
+import { leafColumns, type Column } from '../fields/columns.ts';
 import { defaultRecord } from './defaults.ts';
 import { checkCount, isObject, JsonInput } from './json-input.ts';
 import { compileJsonPrinter, type IsKnown } from './json-output.ts';
@@ -27,6 +28,8 @@ export class RecordCodec {
   private readonly counted: readonly Member[];
   private readonly defaults: Buffer;
   private readonly decidedAtInsert: readonly Member[];
+  /** Each occurrence of the fields whose default is the current time. */
+  private readonly stamped: readonly Column[];
   private readonly print: ReturnType<typeof compileJsonPrinter>;
   private readonly nowMs: () => number;
   private readonly keys = new Map<string, RecordKey>();
@@ -43,6 +46,8 @@ export class RecordCodec {
     this.decidedAtInsert = members.filter(
       ({ field }) => field.default?.kind === 'current' || field.default?.kind === 'required',
     );
+    const hasStamps = members.some(isStamped);
+    this.stamped = hasStamps ? leafColumns(layout, { redefinitions: true }).filter(isStamped) : [];
     this.defaults = defaultRecord(layout);
     for (const { field, counter } of this.counted) {
       if (!counter || counter.read(this.defaults) !== undefined) continue;
@@ -137,7 +142,8 @@ export class RecordCodec {
       const type = typeOf(field);
       if (field.default?.kind === 'current' && type.kind === 'datetime') {
         const now = new Date(this.nowMs()).toISOString().slice(0, -1);
-        accessor.write(record, field.offset, cutTimestamp(now, type));
+        for (const { offset } of this.stamped.filter((each) => each.field === field))
+          accessor.write(record, offset, cutTimestamp(now, type));
       } else if (isObject(values) && !hasField(values, field.name)) {
         throw new Fault('no-default', 'it has no default, so it needs a value', {
           place: `field ${field.name}`,
@@ -174,6 +180,10 @@ export class RecordCodec {
     this.keys.set(id, key);
     return key;
   }
+}
+
+function isStamped({ field }: { field: Field }): boolean {
+  return field.default?.kind === 'current';
 }
 
 function shownMembers(group: Group): Member[] {

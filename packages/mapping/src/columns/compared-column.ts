@@ -11,7 +11,7 @@ import {
   type FieldReader,
   type FieldValue,
 } from '@trailgate/layouts';
-import { mappingFault } from '../faults.ts';
+import { badMap, mappingFault } from '../faults.ts';
 import { endOf, overlaps, sameBytes } from '../ranges.ts';
 import { formOf, isExactNumber } from './column-types.ts';
 import { inputStore } from './store.ts';
@@ -36,12 +36,20 @@ export class ComparedColumn {
     return !(left instanceof Decimal && right instanceof Decimal && left.compare(right) === 0);
   }
 
-  /** Below, at or above zero. NULL is less than any value. */
+  /** Throws if `order` cannot tell which of two values is the higher. */
+  requireOrder(): void {
+    if (formOf(this.column) !== 'interval') return;
+    const problem = `${this.column.name} is an interval of PostgreSQL, which cannot be put in order`;
+    throw badMap(problem, 'Decide by a timestamp or a number.');
+  }
+
+  /** Below, at or above zero. NULL is less than any value, and NaN more, as in PostgreSQL. */
   order(a: Buffer, b: Buffer): number {
     const [left, right] = [this.valueIn(a), this.valueIn(b)];
     if (left === null || right === null) return Number(left !== null) - Number(right !== null);
     if (left instanceof Decimal && right instanceof Decimal) return left.compare(right);
-    if (typeof left === 'number' && typeof right === 'number') return left - right;
+    if (typeof left === 'number' || typeof right === 'number')
+      return compareFloats(asFloat(left), asFloat(right));
     if (left instanceof Interval && right instanceof Interval)
       return left.amount.compare(right.amount);
     // Text, and dates, which are written from their largest unit down.
@@ -80,4 +88,15 @@ export class ComparedColumn {
     if (value !== undefined && !(value instanceof Invalid)) return value;
     throw mappingFault('it holds no value to settle the conflict by', `field ${this.column.name}`);
   }
+}
+
+/** An exact number meets a float only where that is infinite or NaN, so any finite one stands for it. */
+function asFloat(value: FieldValue): number {
+  return typeof value === 'number' ? value : 0;
+}
+
+function compareFloats(left: number, right: number): number {
+  if (Number.isNaN(left) || Number.isNaN(right))
+    return Number(Number.isNaN(left)) - Number(Number.isNaN(right));
+  return Number(left > right) - Number(left < right);
 }

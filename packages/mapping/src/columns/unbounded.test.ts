@@ -122,3 +122,24 @@ t.test('a conflict between rows is settled by value', (t) => {
   t.same(spellings(source, map.judge(edit, row('1', '99', 'b')).image), ['1', '104', 'b']);
   t.end();
 });
+
+t.test(
+  'USEMAX orders numbers that are not finite as PostgreSQL does, and refuses intervals',
+  (t) => {
+    const rule = '%, RESOLVECONFLICT (INSERTROWEXISTS, (DEFAULT, USEMAX (v)))';
+    for (const sqlType of ['numeric', 'double precision']) {
+      const source = table({ id: 'integer', v: sqlType });
+      const { judge } = mapOf(rule, source).map;
+      const rows = ['-Infinity', '-7', '9', 'Infinity', 'NaN'].map((v) =>
+        rowFrom(source.layout, ['1', v]),
+      );
+      const wins = (image, current) => judge({ op: 'insert', image }, current) !== 'ignore';
+      t.same(
+        rows.map((row) => rows.filter((other) => wins(row, other)).length),
+        [0, 1, 2, 3, 4],
+      );
+    }
+    t.throws(() => mapOf(rule, table({ id: 'integer', v: 'interval' })), /cannot be put in order/);
+    t.end();
+  },
+);

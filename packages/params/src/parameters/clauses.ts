@@ -63,8 +63,9 @@ export const filter: Syntax<Filter> = parenthesized({
     let raiseError: number | undefined;
     const readOption = (): void => {
       const keyword = scanner.expectKeyword(['ON', 'IGNORE', 'RAISEERROR']);
-      if (keyword === 'RAISEERROR') raiseError = errorNumber.read(scanner);
-      else operations[keyword].push(operation.read(scanner));
+      if (keyword !== 'RAISEERROR') operations[keyword].push(operation.read(scanner));
+      else if (raiseError === undefined) raiseError = errorNumber.read(scanner);
+      else throw scanner.fault('RAISEERROR is given twice', 'Remove one.');
       scanner.skipCommas();
     };
     while (scanner.peek(FILTER_OPTION)) readOption();

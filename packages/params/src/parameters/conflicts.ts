@@ -78,6 +78,7 @@ const columnSet = choice({
 export type ColumnSet = ValueOf<typeof columnSet>;
 
 /** `(ON UPDATE ALL, ON DELETE KEY)`. */
-export const columnsByOperation = parenthesized(
-  list(fields({ on: after('ON', oneOf('UPDATE', 'DELETE')), columns: columnSet })),
+export const columnsByOperation = checked(
+  parenthesized(list(fields({ on: after('ON', oneOf('UPDATE', 'DELETE')), columns: columnSet }))),
+  (sets) => new Set(sets.map(({ on }) => on)).size < sets.length && 'an operation is named twice',
 );
