@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Connection, quoteName, quoteText } from '@trailgate/postgres';
 import t from 'tap';
+import { CopyStream } from '../../packages/postgres/src/source/copy-stream.ts';
 import { NEEDS_POSTGRES, TestServer } from '../support/postgres.ts';
 import { Proxy } from '../torture/proxy.ts';
 
@@ -55,13 +56,16 @@ t.test('a connection to PostgreSQL', NEEDS_POSTGRES, async (t) => {
       await proxy.listen(front, '127.0.0.1', [server.port]);
       t.teardown(() => proxy.close());
       const url = db.url.replace('127.0.0.1', front);
-      const connection = await Connection.open({ url }, { application: 'test', silenceMs: 100 });
+      const impatient = () => Connection.open({ url }, { application: 'test', silenceMs: 100 });
+      const [connection, copying] = [await impatient(), await impatient()];
       t.same(await connection.query('SELECT pg_sleep(0.5) IS NULL AS slow'), [{ slow: 'f' }]);
       proxy.halfOpen('callee');
-      await t.rejects(connection.query('SELECT 1'), {
+      const silent = {
         code: 'postgres-unreachable',
-        message: /nothing has come for 0.1 s, and the server/,
-      });
+        message: /nothing has come for 0.1 s, and the/,
+      };
+      await t.rejects(connection.query('SELECT 1'), silent);
+      await t.rejects(new CopyStream(copying, 'COPY (SELECT 1) TO STDOUT').next(600_000), silent);
     },
   );
 

@@ -72,17 +72,19 @@ test('wherever the line breaks, each row and each discard is there once', async 
   t.same([rig.counted('inserts'), rig.counted('discards')], [16, 8]);
 });
 
-test('a session that is cut off as it claims the checkpoint does not keep it', async (t, create) => {
+test('a session that is cut off as it opens or claims is replaced by another', async (t, create) => {
   const rig = await create(KEYLESS);
   const line = await relay(t, rig);
   rig.setReplicat(KEYLESS.replicat, line.url);
   const replicat = await rig.start('replicat');
-  line.cutAt('SET holder', false);
-  await rig.db.query(`SELECT pg_terminate_backend(pid) FROM pg_stat_activity
-    WHERE datname = current_database() AND application_name LIKE 'Trailgate REPLICAT%'`);
-  await send(rig, open(1));
-  await replicat.caughtUp();
-  t.same([line.hasCut(), (await rig.held()).length], [true, 1]);
+  for (const [index, text] of ['SET client_encoding', 'SET holder'].entries()) {
+    line.cutAt(text, false);
+    await rig.db.query(`SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity
+      WHERE datname = current_database() AND application_name LIKE 'Trailgate REPLICAT%'`);
+    await send(rig, open(index + 1));
+    await replicat.caughtUp();
+    t.same([line.hasCut(), (await rig.held()).length], [true, index + 1], text);
+  }
 });
 
 test('a commit whose outcome cannot be learnt keeps its discards', async (t, create) => {

@@ -1,6 +1,6 @@
 import { finished } from 'node:stream/promises';
 import { Fault } from '@trailgate/diagnostics';
-import type { Client } from 'pg';
+import type { Client, QueryResult } from 'pg';
 import { clientFor, type ConnectOptions, type DatabaseAddress } from './client.ts';
 import { describeStatement, type Description } from './description.ts';
 import { connectingFault, statementFault } from './errors.ts';
@@ -52,9 +52,8 @@ export class Connection {
     try {
       await client.connect();
       const watch = (connection.watch = new SilenceWatch(client, address, options));
-      const [row] = await connection.query(`${SESSION_SETTINGS}; SELECT pg_backend_pid() AS pid`);
-      watch.backendPid = Number(row?.pid);
-      if (options.settings) await connection.query(options.settings);
+      const opening = `${SESSION_SETTINGS}; ${options.settings ?? ''}\n; SELECT pg_backend_pid() AS pid`;
+      watch.backendPid = Number(lastRows<Row>(await watch.over(client.query(opening)))[0]?.pid);
     } catch (error) {
       connection.destroy();
       throw error instanceof Fault ? error.at(name) : connectingFault(error, name);
@@ -64,8 +63,7 @@ export class Connection {
 
   /** With no `values`, `sql` may be several statements, and the rows are those of the last. */
   async query<R = Row>(sql: string, values?: readonly BoundValue[]): Promise<R[]> {
-    const results = await this.guarded(this.client.query(sql, values && [...values]));
-    return ([results].flat().at(-1)?.rows ?? []) as R[];
+    return lastRows(await this.guarded(this.client.query(sql, values && [...values])));
   }
 
   /**
@@ -101,6 +99,11 @@ export class Connection {
     return stream.rowCount;
   }
 
+  /** For a stream: until it has `ended`, the connection is broken off if it falls silent. */
+  watchUntil(ended: Promise<void>): void {
+    void this.watch?.over(ended);
+  }
+
   faultOf(error: unknown): Fault {
     return error instanceof Fault ? error : statementFault(error, this.name);
   }
@@ -129,4 +132,8 @@ export class Connection {
       throw this.faultOf(error);
     }
   }
+}
+
+function lastRows<R>(results: QueryResult | QueryResult[]): R[] {
+  return ([results].flat().at(-1)?.rows ?? []) as R[];
 }

@@ -40,10 +40,12 @@ export class SilenceWatch {
   private async look(): Promise<void> {
     const { socket, silenceMs } = this;
     const { bytesRead } = socket;
-    const reason = await this.reasonToGiveUp();
+    // While its reader is busy, the silence is this end's own.
+    const reason = socket.isPaused() ? undefined : await this.reasonToGiveUp();
     if (this.awaited === 0 || socket.bytesRead > bytesRead) return;
-    if (reason === undefined) socket.setTimeout(silenceMs);
-    else socket.destroy(new Error(`nothing has come for ${silenceMs / 1000} s, and ${reason}`));
+    if (reason === undefined) return void socket.setTimeout(silenceMs);
+    const silence = new Error(`nothing has come for ${silenceMs / 1000} s, and ${reason}`);
+    socket.destroy(Object.assign(silence, { code: 'ETIMEDOUT' }));
   }
 
   private async reasonToGiveUp(): Promise<string | undefined> {

@@ -16,6 +16,7 @@ export class CopyStream {
   private sizeBytes = 0;
   private ending: { readonly error?: unknown } | undefined;
   private wake: (() => void) | undefined;
+  private endWatch: (() => void) | undefined;
 
   constructor(
     private readonly connection: Connection,
@@ -30,6 +31,7 @@ export class CopyStream {
       handleError: (error: unknown) => this.end({ error }),
     };
     connection.client.query(query);
+    connection.watchUntil(new Promise((resolve) => (this.endWatch = resolve)));
   }
 
   /**
@@ -82,6 +84,7 @@ export class CopyStream {
 
   private end(ending: { readonly error?: unknown }): void {
     this.ending ??= ending;
+    this.endWatch?.();
     this.wakeReader();
   }
 
