@@ -47,6 +47,11 @@ module.exports = {
       { path: '^(node:)?(fs|net|tls|http|child_process)(/|$)' },
     ),
     rule('no-cycles', {}, { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
+    rule(
+      'every-library-is-declared',
+      { pathNot: tests },
+      { dependencyTypes: ['npm-no-pkg', 'npm-unknown'], pathNot: '^node_modules/@types/' },
+    ),
     rule('every-import-resolves', {}, { couldNotResolve: true }),
   ],
   options: {

@@ -228,6 +228,7 @@ t.test("a path is kept under the node's folder, away from the node's own files",
   ]) {
     t.throws(() => placeOutputFile(node, name), /own files/, name);
   }
+  t.throws(() => placeOutputFile(node, '$DATA01.GGSDISC.REP'), /among the discard files/);
   t.throws(() => placeOutputFile(node, '/usr/dat'), /is a folder/);
   t.throws(() => placeOutputFile(node, SOURCE), /structured file/);
 });

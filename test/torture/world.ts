@@ -197,8 +197,10 @@ export class World {
     for (const event of this.sites.flatMap((site) => (site.node ? site.news() : []))) {
       this.events.push(event);
       const isReason = event.level === ERROR_LEVEL && !event.msg.endsWith(' abended.');
+      // A process that dies of SIGSEGV, say, gives no reason, and only its Manager tells of it.
+      const isCrash = /it crashed \(SIG/.test(event.msg);
       // That warning means that a trail has lost what it had acknowledged.
-      if (isReason || event.event === EVENT.trailRewound)
+      if (isReason || isCrash || event.event === EVENT.trailRewound)
         this.judge(`${event.name} on \\${event.site.name}`, event.msg);
     }
   }

@@ -14,11 +14,13 @@ const NODES_OWN = [
   /^disk\/DATA01\/(GGSPARM|GGSRPT|GGSEXIT)(\/|$)/i,
   /^disk\/DATA01\/GGS\/(MGRPARM|MGRRPT\d?|GLOBALS|CMDSEC|ENCKEYS|TCPERRS)(\/|$)/i,
 ];
+const DISCARDS = /^disk\/DATA01\/GGSDISC(\/|$)/i;
 
 /** The host's path for a Guardian name, or for a Unix or Windows path, which starts at the node's folder. */
 export function placeOutputFile(node: Node, name: string): string {
   const path = GUARDIAN_NAME.test(name) ? guardianPath(node, name) : hostPath(node, name);
   if (isNodesOwn(node, path)) throw refused(name, `is one of ${node.name}'s own files`);
+  if (DISCARDS.test(relative(node.home, path))) throw refused(name, 'lies among the discard files');
   return path;
 }
 
