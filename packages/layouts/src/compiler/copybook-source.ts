@@ -10,8 +10,8 @@ const CODE_END = 72;
 const CARD_END = 80;
 const TAB_STOP = 8;
 
-const FORM_DIRECTIVE = /^.{0,6}\s*>>\s*SOURCE\s+(?:FORMAT\s+)?(?:IS\s+)?(FIXED|FREE)\s*$/im;
-const LISTING_CONTROL = /^\s*(?:EJECT|SKIP[123])\s*\.?\s*$/i;
+const FORM_DIRECTIVE = /^.{0,6}\s*>>\s*SOURCE\s+(?:FORMAT\s+)?(?:IS\s+)?(FIXED|FREE)\s*$/i;
+const LISTING_CONTROL = /^\s*(?:EJECT|SKIP[123])\s*(?:\.\s*)?$/i;
 
 export function copybookLines(
   text: string,
@@ -19,7 +19,7 @@ export function copybookLines(
   faults: FaultLog,
 ): SourceLine[] {
   const lines = text.split('\n').map(expandTabs);
-  const declared = FORM_DIRECTIVE.exec(text)?.[1]?.toLowerCase();
+  const [declared] = lines.flatMap((line) => FORM_DIRECTIVE.exec(line)?.[1]?.toLowerCase() ?? []);
   const fixed = (options.form ?? declared ?? detectForm(lines)) === 'fixed';
   const code: SourceLine[] = [];
 
