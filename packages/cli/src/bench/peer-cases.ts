@@ -1,7 +1,14 @@
 // Trailgate beside PostgreSQL's logical replication.
 import { HAS_CPU_TIMES } from './cpu-time.ts';
 import { figure, percentile, type BenchCase, type Figure, type Round } from './figures.ts';
-import { bareRate, catchUp, commitDelays, initialLoad, type Rate } from './replication.ts';
+import {
+  bareRate,
+  catchUp,
+  commitDelays,
+  initialLoad,
+  type Delays,
+  type Rate,
+} from './replication.ts';
 import { betweenFiles, betweenTables, filesToTable, peer, type Rig } from './rigs.ts';
 import type { Postgres } from './postgres-server.ts';
 import { generateWorkload, type KeyOrder, type Workload } from './workload.ts';
@@ -59,15 +66,15 @@ export const PEER_CASES = {
   },
 
   async delay(round) {
-    const measure = (rig: Rig): Promise<number[]> =>
+    const measure = (rig: Rig): Promise<Delays> =>
       commitDelays(rig, TRANSACTIONS_A_SECOND, round.sized(2000));
-    const ofSubscriber = (postgres: Postgres, flushes: boolean): Promise<number[]> =>
+    const ofSubscriber = (postgres: Postgres, flushes: boolean): Promise<Delays> =>
       peer(postgres, flushes)((rig) => rig.target.announceRows().then(() => measure(rig)));
     const ours = await betweenFiles()(measure);
     const figures = delays('delay', DELAY, ours);
     if (!round.peer) return figures;
     const flushing = await ofSubscriber(round.peer, true);
-    const ratio = percentile(ours, 99) / percentile(flushing, 99);
+    const ratio = percentile(ours.warm, 99) / percentile(flushing.warm, 99);
     return [
       ...figures,
       ...delays('delayPeer', '  PostgreSQL', await ofSubscriber(round.peer, false)),
@@ -118,9 +125,10 @@ export function rateFigures(name: string, label: string, rate: Rate): Figure[] {
   ];
 }
 
-function delays(name: string, label: string, values: readonly number[]): Figure[] {
+function delays(name: string, label: string, { cold, warm }: Delays): Figure[] {
   return [
-    figure(`${name}MedianMs`, `${label}, median`, percentile(values, 50), 'ms'),
-    figure(`${name}P99Ms`, '    99th percentile', percentile(values, 99), 'ms'),
+    figure(`${name}MedianMs`, `${label}, median`, percentile(warm, 50), 'ms'),
+    figure(`${name}P99Ms`, '    99th percentile', percentile(warm, 99), 'ms'),
+    figure(`${name}ColdP99Ms`, '    the same, just after the start', percentile(cold, 99), 'ms'),
   ];
 }

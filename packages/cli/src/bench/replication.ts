@@ -9,8 +9,6 @@ import { changeOf, FILE, inRunsOf, keyOf, type Workload } from './workload.ts';
 const ROWS_A_TRANSACTION = 10;
 /** About the best size for it. Larger commits gain nothing more. */
 const ROWS_A_BARE_COMMIT = 250_000;
-/** The share of the transactions that go first, unmeasured, while both ends warm up. */
-const WARM_UP = 0.1;
 
 export interface Rate {
   readonly rowsPerSecond: number;
@@ -52,7 +50,14 @@ export async function initialLoad(rig: Rig, workload: Workload, rows: number): P
 }
 
 /** For each one-row transaction, the milliseconds from starting its commit until it shows. */
-export async function commitDelays(rig: Rig, perSecond: number, count: number): Promise<number[]> {
+export interface Delays {
+  /** Of the first, during which Node still compiles the daemons' code. */
+  readonly cold: readonly number[];
+  /** Of as many again. */
+  readonly warm: readonly number[];
+}
+
+export async function commitDelays(rig: Rig, perSecond: number, count: number): Promise<Delays> {
   const { source, target, pair } = rig;
   const random = seededRandom(11);
   const start = await rig.prepare();
@@ -60,7 +65,7 @@ export async function commitDelays(rig: Rig, perSecond: number, count: number): 
   await source.commit(changeOf('insert', 0, random));
   await untilVisible(target, keyOf(0), [pair.ny, pair.la]);
 
-  const length = count + Math.ceil(count * WARM_UP);
+  const length = 2 * count;
   const changes = Array.from({ length }, (_, index) => changeOf('insert', index + 1, random));
   const committedAtMs: number[] = [];
   let commits = Promise.resolve();
@@ -84,7 +89,7 @@ export async function commitDelays(rig: Rig, perSecond: number, count: number): 
   }
   await commits;
   await requireInStep(rig);
-  return delays.slice(-count);
+  return { cold: delays.slice(0, count), warm: delays.slice(count) };
 }
 
 async function timed(rig: Rig, start: Start, lastKey: Buffer, rows: number): Promise<Rate> {
