@@ -45,9 +45,9 @@ export function dutiesOf(office: Office, charges: Charges): Duty[] {
       purpose: 'look after its children',
       everyMs: () => EACH_TICK,
       perform() {
-        supervisor.look();
-        nameChildren(office, supervisor.children());
-        ports.look();
+        const children = supervisor.look();
+        nameChildren(office, children);
+        ports.look(children);
       },
     },
     {

@@ -29,10 +29,10 @@ export class PortPool {
   ) {}
 
   /** Notices the Collectors that have come and gone. */
-  look(): void {
+  look(children = this.children()): void {
     const { tenancies, office } = this;
     const present = new Map(
-      this.children().flatMap((run) =>
+      children.flatMap((run) =>
         isCollector(run) && run.address ? [[run.address.port, run] as const] : [],
       ),
     );

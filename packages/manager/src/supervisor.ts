@@ -49,9 +49,7 @@ export class Supervisor {
 
   /** The daemons that are alive and in Manager's care. */
   children(): Run[] {
-    return this.parts.runs
-      .all()
-      .filter((run) => isManaged(run) && !hasEnded(run) && this.parts.isAlive(run.process));
+    return this.parts.runs.all().filter((run) => isChild(run) && this.parts.isAlive(run.process));
   }
 
   adopt(): void {
@@ -64,12 +62,15 @@ export class Supervisor {
     this.look();
   }
 
-  look(): void {
+  /** Sees to each process that has died, and gives the children that it found alive. */
+  look(): Run[] {
     const { runs, journal, isAlive } = this.parts;
+    const children: Run[] = [];
     for (const listed of runs.all()) {
       const { id, process } = listed;
       if (isAlive(process)) {
         this.hurry(listed);
+        if (isChild(listed)) children.push(listed);
         continue;
       }
       // Read again: it may have written its last word since the list was made.
@@ -82,6 +83,7 @@ export class Supervisor {
         journal.warn(EVENT.childTrouble, `Cannot look after ${id}: ${describeError(error)}`);
       }
     }
+    return children;
   }
 
   outlookOf(run: Run): Outlook {
@@ -161,4 +163,8 @@ export function outlookOf(
 
 export function isManaged({ id, startedBy }: Run): boolean {
   return id !== MANAGER_RUN && id !== STANDBY_RUN && startedBy !== 'shell';
+}
+
+function isChild(run: Run): boolean {
+  return isManaged(run) && !hasEnded(run);
 }

@@ -121,7 +121,7 @@ async function gauged(rig: Rig, workload: Workload): Promise<Gauged> {
 async function idleShare(rig: Rig, durationMs: number): Promise<number> {
   const used = (): number => [...rig.cpuSeconds().values()].reduce((sum, each) => sum + each);
   // The compiler and the collector are still busy with what went before.
-  await setTimeout(durationMs / 2);
+  await setTimeout(durationMs);
   const before = used();
   await setTimeout(durationMs);
   return (used() - before) / (durationMs / 1000);

@@ -2,6 +2,8 @@ import { closeSync, constants, openSync, watch, writeSync, type FSWatcher } from
 
 /** A writer can die between its commit and its ring, so a listener looks this often regardless. */
 const UNPROMPTED_LOOK_MS = 250;
+/** After a long silence it looks less often, since those looks are most of what a node at rest costs. */
+const AT_REST = { afterMs: 5000, lookMs: 1000 };
 /** How often it looks where the host has no file watches left to give. */
 const POLL_MS = 10;
 
@@ -10,6 +12,7 @@ export class Doorbell {
   private file: number | undefined;
   private watcher: FSWatcher | 'unavailable' | undefined;
   private hasRung = false;
+  private rungAtMs = performance.now();
   private readonly sleepers = new Set<() => void>();
 
   constructor(private readonly path: string) {}
@@ -40,6 +43,7 @@ export class Doorbell {
     try {
       const watcher = watch(this.path, { persistent: false }, () => {
         this.hasRung = true;
+        this.rungAtMs = performance.now();
         for (const wake of this.sleepers) wake();
       });
       return watcher.on('error', () => (this.watcher = 'unavailable'));
@@ -49,7 +53,9 @@ export class Doorbell {
   }
 
   private sleep(signal: AbortSignal, longestMs: number): Promise<void> {
-    const lookMs = this.watcher === 'unavailable' ? POLL_MS : UNPROMPTED_LOOK_MS;
+    const isAtRest = performance.now() - this.rungAtMs > AT_REST.afterMs;
+    const unpromptedMs = isAtRest ? AT_REST.lookMs : UNPROMPTED_LOOK_MS;
+    const lookMs = this.watcher === 'unavailable' ? POLL_MS : unpromptedMs;
     return new Promise((resolve) => {
       const wake = (): void => {
         clearTimeout(timer);

@@ -1,7 +1,7 @@
 import type { Handlers } from '../link/messages.ts';
 import type { RunId, Runs, StopMode } from '../registry/runs.ts';
 
-const LOOK_INTERVAL_MS = 250;
+const LOOK_INTERVAL_MS = 1000;
 
 /**
  * Passes each request to stop on to the daemon, once. The link brings one promptly. The registry
