@@ -57,13 +57,22 @@ export function scratchFolder() {
   return mkdtempSync(join(tmpdir(), 'trailgate-test-'));
 }
 
-/** Waits until `look` gives something truthy, and returns that. */
+/**
+ * Waits until `look` gives something truthy, and returns that. A file that it reads may be missing
+ * meanwhile, as a report is while a start ages it.
+ */
 export async function until(what, look) {
+  let cause;
   for (const deadlineMs = Date.now() + 90_000; Date.now() < deadlineMs; await setTimeout(20)) {
-    const seen = await look();
-    if (seen) return seen;
+    try {
+      const seen = await look();
+      if (seen) return seen;
+    } catch (error) {
+      if (error.code !== 'ENOENT') throw error;
+      cause = error;
+    }
   }
-  throw new Error(`gave up waiting until ${what}`);
+  throw new Error(`gave up waiting until ${what}`, { cause });
 }
 
 /** A repeatable source of whole numbers below a bound. */
