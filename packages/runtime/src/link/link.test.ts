@@ -169,3 +169,19 @@ t.test('a compressed frame may not inflate beyond the limit of a plain one', asy
     /holds over 67108864/,
   );
 });
+
+t.test('a header that is garbled after the handshake only takes the link down', async (t) => {
+  const { address } = await listen(t);
+  let garbles = false;
+  const relay = createServer((caller) => {
+    const callee = connectPlainly(address);
+    for (const end of [caller, callee]) t.teardown(() => void end.destroy());
+    for (const end of [caller, callee]) end.on('error', () => {});
+    caller.pipe(callee);
+    // The second byte of a TLS record is the major number of its version.
+    callee.on('data', (bytes) => caller.write(garbles ? bytes.fill(0, 1, 2) : bytes));
+  });
+  const { link } = await Link.open(await serve(t, relay), SECRET);
+  garbles = true;
+  await t.rejects(link.request('status', {}), { code: 'link-down', message: /ERR_SSL/ });
+});

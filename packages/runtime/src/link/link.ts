@@ -58,6 +58,7 @@ export class Link {
   private readonly traffic: Traffic;
   private readonly outbox: Outbox;
   private lastId = 0;
+  private isSecured = false;
   private waitingSinceMs = 0;
 
   /** Connects and greets the peer. `signal` gives up on that, and no more. */
@@ -134,6 +135,7 @@ export class Link {
     this.lost.throwIfAborted();
     // TLS 1.3 counts a handshake by pre-shared key as a resumed session.
     if (!this.socket.isSessionReused()) throw this.stranger('it answers with a certificate');
+    this.isSecured = true;
     const frames = new FrameDecoder();
     this.socket.on('data', (chunk: Buffer) => {
       this.traffic.bytesIn += chunk.length;
@@ -171,6 +173,8 @@ export class Link {
   }
 
   private explain({ code = '', message }: NodeJS.ErrnoException): Fault {
+    // Once the peer has proved itself, the same errors mean only that bytes were garbled on the way.
+    if (this.isSecured && code.startsWith('ERR_SSL')) return this.down(code);
     if (/ALERT_(ILLEGAL_PARAMETER|DECRYPT_ERROR)/.test(code)) return this.refused();
     if (/WRONG_VERSION|PACKET_LENGTH|ALERT_(HANDSHAKE_FAILURE|PROTOCOL_VERSION)/.test(code)) {
       return this.stranger('it speaks another protocol');
