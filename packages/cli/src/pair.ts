@@ -24,11 +24,13 @@ export interface Wiring {
   readonly streamUrl?: string;
 }
 
+export type Start = () => Promise<unknown>;
+
 /** Starts all but the Extract, and gives what starts that. */
 export async function connectPair(
   { ny, la }: { ny: SandboxNode; la: SandboxNode },
   { source, target, loads, mapEntry, collectorPort, streamUrl }: Wiring,
-): Promise<() => Promise<unknown>> {
+): Promise<Start> {
   const port = collectorPort ? `PORT ${collectorPort}` : `MGRPORT ${la.port}`;
   ny.writeParameters('EXTCARD', [
     'EXTRACT EXTCARD',

@@ -1,8 +1,9 @@
 // What can be measured on any rig. Each measurement ends by checking the target against the source.
 import { BareStore } from '@trailgate/nsk-emulator';
+import type { Start } from '../pair.ts';
 import { seededRandom } from '../random.ts';
 import { requireSame, Sandbox } from '../sandbox.ts';
-import type { Rig, Start } from './rigs.ts';
+import type { Rig } from './rigs.ts';
 import { untilVisible } from './side.ts';
 import { changeOf, FILE, inRunsOf, keyOf, type Workload } from './workload.ts';
 

@@ -1,5 +1,5 @@
 // A rig is a source, a target and what replicates between them, which last for one measurement.
-import { connectPair, type Wiring } from '../pair.ts';
+import { connectPair, type Start, type Wiring } from '../pair.ts';
 import { Sandbox, type SandboxNode } from '../sandbox.ts';
 import { childrenCpuSeconds, cpuSeconds } from './cpu-time.ts';
 import { FileSide } from './file-side.ts';
@@ -7,8 +7,6 @@ import type { Postgres, Server } from './postgres-server.ts';
 import type { Side } from './side.ts';
 import { preparePeer } from './subscription.ts';
 import { TableSide } from './table-side.ts';
-
-export type Start = () => Promise<unknown>;
 
 export interface Rig<S extends Side = Side, T extends Side = Side> {
   readonly source: S;

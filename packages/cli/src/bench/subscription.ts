@@ -1,5 +1,5 @@
 import { quoteText } from '@trailgate/postgres';
-import type { Wiring } from '../pair.ts';
+import type { Start, Wiring } from '../pair.ts';
 import type { TableSide } from './table-side.ts';
 
 interface Terms extends Pick<Wiring, 'loads'> {
@@ -12,7 +12,7 @@ export async function preparePeer(
   source: TableSide,
   target: TableSide,
   { loads = false, flushes }: Terms,
-): Promise<() => Promise<unknown>> {
+): Promise<Start> {
   const options = `enabled = false, copy_data = ${loads}${flushes ? ', synchronous_commit = on' : ''}`;
   await source.connection.query('CREATE PUBLICATION card FOR TABLE card.tran');
   await target.connection.query(

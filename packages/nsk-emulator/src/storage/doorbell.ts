@@ -2,7 +2,7 @@ import { closeSync, constants, openSync, watch, writeSync, type FSWatcher } from
 
 /** A writer can die between its commit and its ring, so a listener looks this often regardless. */
 const UNPROMPTED_LOOK_MS = 250;
-/** After a long silence it looks less often, since those looks are most of what a node at rest costs. */
+/** After a long silence it looks less often, so that a node at rest costs less. */
 const AT_REST = { afterMs: 5000, lookMs: 1000 };
 /** How often it looks where the host has no file watches left to give. */
 const POLL_MS = 10;
